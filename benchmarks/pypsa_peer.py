@@ -1,6 +1,9 @@
 """The `rts` case as a PyPSA user would write it. It runs in PyPSA's own environment, and shares no code with mixplan.
 
-Usage: python pypsa_peer.py PARAMETERS.csv FOLDER_OF_SERIES TIME_LIMIT RESULT.nc
+Usage: python pypsa_peer.py PARAMETERS.csv FOLDER_OF_SERIES FORM ALGORITHM TIME_LIMIT RESULT.nc
+
+The `usual` form has a generator for each year of building. The `compact` one has a generator for each
+period of service, tied to the builds by constraints of our own, and so no more variables than mixplan.
 """
 
 import json
@@ -21,7 +24,7 @@ FUELS = {
 WEATHER = {"hydro": ("hydro", 1000), "wind": ("wind", 2507.9), "solar": ("pv", 1554.5)}
 FACTORS = {"USD/kW": 1e3, "USD/kW/yr": 1e3, "TWh/yr": 1e6, "%": 0.01}
 
-parameter_file, series_folder, time_limit, result = sys.argv[1:]
+parameter_file, series_folder, form, algorithm, time_limit, result = sys.argv[1:]
 table = pd.read_csv(parameter_file)
 
 
@@ -43,25 +46,55 @@ def by_snapshot(values):
     return pd.Series(np.ravel(values), network.snapshots)
 
 
-def vintages(name):
+def yearly_cost_of_new(name):
+    """By period of building; empty if none may be built."""
+    if by_period(name, "build_limit", np.inf)[0] == 0:
+        return {}
+    annuity = RATE / (1 - (1 + RATE) ** -by_period(name, "lifetime")[0])
+    return dict(
+        zip(PERIODS, by_period(name, "investment") * annuity + by_period(name, "fixed_cost"), strict=True)
+    )
+
+
+def by_year_of_building(name):
     """What exists, in tranches by the year in which they retire; then a candidate for each period."""
-    existing, fixed = by_period(name, "existing"), by_period(name, "fixed_cost")[0]
+    existing = by_period(name, "existing")
     for position, size in enumerate(existing - np.r_[existing[1:], 0]):
         if size > 0:
             yield (
                 f"{name} old {position}",
                 {"p_nom": size, "build_year": 2025, "lifetime": LENGTH * (position + 1)},
             )
-    if by_period(name, "build_limit", np.inf)[0] > 0:
+    for year, cost in yearly_cost_of_new(name).items():
         life = by_period(name, "lifetime")[0]
-        for year, investment in zip(PERIODS, by_period(name, "investment"), strict=True):
-            cost = investment * RATE / (1 - (1 + RATE) ** -life) + fixed
-            yield (
-                f"{name} {year}",
-                {"p_nom_extendable": True, "capital_cost": cost, "build_year": year, "lifetime": life},
+        yield (
+            f"{name} {year}",
+            {"p_nom_extendable": True, "capital_cost": cost, "build_year": year, "lifetime": life},
+        )
+
+
+def by_period_of_service(name):
+    for year, existing in zip(PERIODS, by_period(name, "existing"), strict=True):
+        size = {"p_nom_extendable": True} if yearly_cost_of_new(name) else {"p_nom": existing}
+        yield f"{name} {year}", {"build_year": year, "lifetime": LENGTH, **size}
+
+
+def tie_to_builds(network, _):
+    model = network.model
+    for name in [*FUELS, *WEATHER, "battery"]:
+        costs, life = yearly_cost_of_new(name), by_period(name, "lifetime")[0]
+        new = {year: model.add_variables(lower=0, name=f"new-{name} {year}") for year in costs}
+        sizes = model["StorageUnit-p_nom" if name == "battery" else "Generator-p_nom"]
+        for year, weight, existing in zip(costs, weights, by_period(name, "existing"), strict=False):
+            alive = [built for built in new if built <= year < built + life]
+            size = sizes.sel(name=f"{name} {year}", drop=True)
+            model.add_constraints(
+                size - sum(new[built] for built in alive) == existing, name=f"size-{name} {year}"
             )
+            model.objective += sum(weight * costs[built] * new[built] for built in alive)
 
 
+vintages = {"usual": by_year_of_building, "compact": by_period_of_service}[form]
 load = series("load")
 hours = len(load)
 network = pypsa.Network()
@@ -114,7 +147,8 @@ for label, own in vintages("battery"):
 _, condition = network.optimize(
     multi_investment_periods=True,
     solver_name="highs",
-    solver_options={"threads": 1, "solver": "simplex", "time_limit": float(time_limit), "output_flag": False},
+    solver_options={"threads": 1, "solver": algorithm, "time_limit": float(time_limit), "output_flag": False},
+    extra_functionality=tie_to_builds if form == "compact" else None,
     io_api="direct",
     include_objective_constant=False,
 )

@@ -7,6 +7,7 @@ compiled or solved. A new block is covered without a word here.
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from mixplan.case.parameters import Key
 from mixplan.case.system import SYSTEM
 from mixplan.model.build import BLOCKS, Block
 from mixplan.model.core import SKIP, Expression, Model, Rule
+from mixplan.model.each_slot import BEFORE, EACH_SLOT, NOW, BySlot, Only
 from mixplan.model.problem import Problem
 from mixplan.solve.program import NONE
 
@@ -39,7 +41,18 @@ class _Rules(Model):
         self.weights: dict[tuple[str, str, int], float] = {}
 
     def variable(self, family: str, *index: Sequence[Any], **domain: Any) -> Any:
-        return self.variables[family] if family in self.variables else super().variable(family, *index)
+        """Variables by slot need only give their values, so they are arrays."""
+        if family in self.variables:
+            return self.variables[family]
+        if index[-1] is not EACH_SLOT:
+            return super().variable(family, *index)
+        members = product(*index[:-1], (NOW, BEFORE))
+        return self.variables.setdefault(
+            family, {keys: BySlot(np.zeros(len(self.slots))) for keys in members}
+        )
+
+    def over_the_year(self, variable: Expression) -> Expression:
+        return float(self.problem.slots.weight @ variable.values)
 
     def constraint(self, *index: Sequence[Any], **meaning: Any) -> Callable[[Rule], None]:
         return lambda rule: self.rules.update({rule.__name__: rule})
@@ -105,11 +118,16 @@ class Envelope:
 
     def _set_values(self, values: pd.DataFrame) -> None:
         for family in self._variables.values():
-            for variable in family.values():
+            for variable in [] if isinstance(family, dict) else family.values():
                 variable.set_value(0.0, skip_validation=True)
         for columns in values.itertuples():
-            for index, amount in zip(_indices(columns), columns.amount.tolist(), strict=True):
-                self._variables[columns.family][index].set_value(amount, skip_validation=True)
+            family = self._variables[columns.family]
+            for index, members in _members(columns, np.arange(len(columns.amount))):
+                if index[-1] is not NOW:
+                    family[index].set_value(columns.amount[members].item(), skip_validation=True)
+                    continue
+                family[index].values[columns.slot[members]] = columns.amount[members]
+                family[(*index[:-1], BEFORE)].values = family[index].values[self._problem.slots.previous]
 
     def _base_slack(self) -> dict[int, np.ndarray]:
         """A row with a dual is at its bound. If these are not, they are not the rows that were solved."""
@@ -135,23 +153,28 @@ def _costs_by_year(workings: pd.DataFrame, problem: Problem) -> dict[tuple[str, 
     return costs
 
 
-def _indices(members: Any, chosen: np.ndarray | slice = slice(None)) -> Iterator[tuple[Any, ...]]:
-    for period, slot in zip(members.period[chosen].tolist(), members.slot[chosen].tolist(), strict=True):
-        numbers = tuple(number for number in (period, slot) if number != NONE)
-        yield numbers if members.name == SYSTEM and numbers else (members.name, *numbers)
+def _members(labels: Any, chosen: np.ndarray) -> Iterator[tuple[tuple[Any, ...], np.ndarray]]:
+    """The model's index for each period among the chosen, and which of them it stands for."""
+    for period in np.unique(labels.period[chosen]).tolist():
+        members = chosen[labels.period[chosen] == period]
+        keys = (period, NOW)[: (period != NONE) + int(labels.slot[members[0]] != NONE)]
+        yield keys if labels.name == SYSTEM and keys else (labels.name, *keys), members
 
 
 def _slack(rule: Rule, rows: Any, chosen: np.ndarray) -> np.ndarray:
     """What it would cost to bring each row back to its bound. NaN for one that the rule leaves out."""
-    duals = rows.amount[chosen].tolist()
-    return np.array(
-        [_priced(rule(*index), dual) for index, dual in zip(_indices(rows, chosen), duals, strict=True)]
-    )
+    slack = np.full(len(rows.amount), np.nan)
+    for index, members in _members(rows, chosen):
+        slack[members] = _priced(rule(*index), rows.slot[members], rows.amount[members])
+    return slack[chosen]
 
 
-def _priced(relation: Expression, dual: float) -> float:
+def _priced(relation: Expression, slots: np.ndarray, duals: np.ndarray) -> np.ndarray | float:
     if relation is SKIP:
         return np.nan
+    if isinstance(relation, Only):
+        return np.where(relation.where[slots], _priced(relation.relation, slots, duals), np.nan)
     left, right = map(pyomo.value, relation.args)
+    excess = (left - right)[slots] if np.ndim(left - right) else left - right
     # Pyomo holds every inequality as left <= right, whichever way the dual's sign was taken.
-    return (-dual if isinstance(relation, EqualityExpression) else abs(dual)) * (left - right)
+    return (-duals if isinstance(relation, EqualityExpression) else abs(duals)) * excess

@@ -5,13 +5,17 @@ applies. Blocks register cost terms instead of writing an objective, and they ar
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from math import inf
 from typing import Any
 
+import numpy as np
 import pyomo.core as pyomo
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
 from mixplan.case.parameters import FIELDS
 from mixplan.case.system import SYSTEM
+from mixplan.model.each_slot import EACH_SLOT, BySlot, Only
 from mixplan.model.problem import Problem
 from mixplan.solve.program import Family, Role
 
@@ -22,8 +26,22 @@ SKIP = pyomo.Constraint.Skip
 
 
 def weighted_sum(terms: Iterable[tuple[float, Expression]]) -> Expression:
-    """Σ coefficient × variable. Over thousands of slots, far quicker than `sum`."""
+    """Σ coefficient × variable. Over hundreds of terms, far quicker than `sum`."""
     return LinearExpression([MonomialTermExpression(term) for term in terms if term[0]])
+
+
+@dataclass(frozen=True)
+class Declared:
+    """A family of variables, whose members share their bounds."""
+
+    index: tuple[Sequence[Any], ...]
+    lower: float
+    upper: float
+    whole: bool
+
+    @property
+    def by_slot(self) -> bool:
+        return self.index[-1] is EACH_SLOT
 
 
 class Model:
@@ -33,7 +51,10 @@ class Model:
         self.slots = range(len(problem.slots))
         self.pyomo = pyomo.ConcreteModel()
         self.variables: dict[str, Any] = {}
+        self.declared: dict[str, Declared] = {}
         self.constraints: dict[str, Any] = {}
+        self.only: dict[tuple[str, tuple[Any, ...]], np.ndarray] = {}
+        """By family and index, the slots of a constraint that does not hold in all."""
         self.families: dict[str, Family] = {}
         self.cost_terms: list[dict[str, Any]] = []
 
@@ -61,12 +82,24 @@ class Model:
         whole: bool = False,
         most: float | None = None,
     ) -> Any:
-        """Variables that are at least 0, unless they are `free`."""
-        domain = pyomo.Integers if whole else pyomo.Reals
-        variable = pyomo.Var(*map(list, index), domain=domain, bounds=(None if free else 0, most))
+        """Variables that are at least 0, unless they are `free`.
+
+        Those over `EACH_SLOT` have a column in every slot. They take `NOW`, `BEFORE` or the number of a slot.
+        """
+        declared = Declared(index, -inf if free else 0, inf if most is None else most, whole)
+        variable = pyomo.Var(
+            *([pyomo.Any] if declared.by_slot else map(list, index)),
+            domain=pyomo.Integers if whole else pyomo.Reals,
+            bounds=(declared.lower, declared.upper),
+            dense=not declared.by_slot,
+        )
         self.pyomo.add_component(f"{family}_variable", variable)
-        self.variables[family] = variable
+        self.variables[family], self.declared[family] = variable, declared
         return variable
+
+    def over_the_year(self, variable: Expression) -> Expression:
+        """The sum of a variable of `NOW` over the slots, by their weights."""
+        return BySlot(self.problem.slots.weight) * variable
 
     def constraint(
         self,
@@ -80,7 +113,13 @@ class Model:
 
         def add(rule: Rule) -> None:
             family = rule.__name__
-            constraint = pyomo.Constraint(*map(list, index), rule=lambda _, *keys: rule(*keys))
+
+            def relation(_: Any, *keys: Any) -> Expression:
+                if isinstance(found := rule(*keys), Only):
+                    found, self.only[family, keys] = found
+                return found
+
+            constraint = pyomo.Constraint(*map(list, index), rule=relation)
             self.pyomo.add_component(family, constraint)
             self.constraints[family] = constraint
             parameters = (family,) if role == "limit" and not given else tuple(given)

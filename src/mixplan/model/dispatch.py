@@ -2,36 +2,41 @@
 
 from math import inf
 
-import numpy as np
-
 from mixplan.case.system import SYSTEM
-from mixplan.model.core import SKIP, Expression, Model, weighted_sum
+from mixplan.model.core import SKIP, Expression, Model
+from mixplan.model.each_slot import BEFORE, EACH_SLOT, NOW, BySlot, Only, Slot
 from mixplan.series.slots import HOURS_PER_YEAR
 
 
 def add_output(model: Model) -> None:
     """Output is what a plant makes, what storage discharges and what an import buys."""
-    problem, periods, slots = model.problem, model.periods, model.slots
+    problem, periods = model.problem, model.periods
     technologies, fleet = list(problem.system.technologies), problem.system.fleet
-    output = model.variable("output", technologies, periods, slots)
+    output = model.variable("output", technologies, periods, EACH_SLOT)
     generation = model.variable("generation", technologies, periods)
-    capacity, weights = model["capacity"], problem.slots.weight.tolist()
-    available = {name: problem.availability(name).tolist() for name in technologies}
+    capacity = model["capacity"]
+    available = {name: problem.availability(name) for name in technologies}
 
     @model.constraint(technologies, periods, unit="MWh/yr")
     def yearly_generation(name: str, p: int) -> Expression:
-        return generation[name, p] == weighted_sum((weights[s], output[name, p, s]) for s in slots)
+        return generation[name, p] == model.over_the_year(output[name, p, NOW])
 
-    @model.constraint(fleet, periods, slots, unit="MW", says="the available capacity", given=["availability"])
-    def availability(name: str, p: int, s: int) -> Expression:
-        return output[name, p, s] <= available[name][p][s] * capacity[name, p]
+    @model.constraint(
+        fleet, periods, EACH_SLOT, unit="MW", says="the available capacity", given=["availability"]
+    )
+    def availability(name: str, p: int, s: Slot) -> Expression:
+        return output[name, p, s] <= BySlot(available[name][p]) * capacity[name, p]
 
     limited = model.having("capacity_limit", problem.system.of_kind("import"))
     most = model.values(limited, "capacity_limit")
 
-    @model.limit(limited, periods, slots, unit="MW", says="the most power bought", given=["capacity_limit"])
-    def import_limit(name: str, p: int, s: int) -> Expression:
-        return output[name, p, s] <= available[name][p][s] * most[name][p] if most[name][p] < inf else SKIP
+    @model.limit(
+        limited, periods, EACH_SLOT, unit="MW", says="the most power bought", given=["capacity_limit"]
+    )
+    def import_limit(name: str, p: int, s: Slot) -> Expression:
+        return (
+            output[name, p, s] <= BySlot(available[name][p] * most[name][p]) if most[name][p] < inf else SKIP
+        )
 
     share = model.values(model.having("utilisation", fleet), "utilisation")
 
@@ -46,19 +51,18 @@ def add_output(model: Model) -> None:
 def _add_ramps(model: Model) -> None:
     output, capacity, slots = model["output"], model["capacity"], model.problem.slots
     pace = model.values(model.having("ramp", model.problem.system.fleet), "ramp")
-    followers, hours = np.flatnonzero(~slots.is_first).tolist(), slots.duration.tolist()
 
-    def within_ramp(change: Expression, name: str, p: int, s: int) -> Expression:
-        step = pace[name][p] * hours[s]
-        return change <= step * capacity[name, p] if step < 1 else SKIP
+    def within_ramp(change: Expression, name: str, p: int) -> Expression:
+        step = pace[name][p] * slots.duration
+        return Only(change <= BySlot(step) * capacity[name, p], where=~slots.is_first & (step < 1))
 
-    @model.limit(list(pace), model.periods, followers, unit="MW", says="the ramp limit, up", given=["ramp"])
-    def ramp_up(name: str, p: int, s: int) -> Expression:
-        return within_ramp(output[name, p, s] - output[name, p, s - 1], name, p, s)
+    @model.limit(list(pace), model.periods, EACH_SLOT, unit="MW", says="the ramp limit, up", given=["ramp"])
+    def ramp_up(name: str, p: int, s: Slot) -> Expression:
+        return within_ramp(output[name, p, s] - output[name, p, BEFORE], name, p)
 
-    @model.limit(list(pace), model.periods, followers, unit="MW", says="the ramp limit, down", given=["ramp"])
-    def ramp_down(name: str, p: int, s: int) -> Expression:
-        return within_ramp(output[name, p, s - 1] - output[name, p, s], name, p, s)
+    @model.limit(list(pace), model.periods, EACH_SLOT, unit="MW", says="the ramp limit, down", given=["ramp"])
+    def ramp_down(name: str, p: int, s: Slot) -> Expression:
+        return within_ramp(output[name, p, BEFORE] - output[name, p, s], name, p)
 
 
 def add_demand(model: Model) -> None:
@@ -74,8 +78,8 @@ def add_demand(model: Model) -> None:
 
 
 def add_balance(model: Model) -> None:
-    problem, periods, slots, system = model.problem, model.periods, model.slots, model.problem.system
-    output, demand, shape = model["output"], model["demand"], problem.load_shape().tolist()
+    problem, periods, system = model.problem, model.periods, model.problem.system
+    output, demand, shape = model["output"], model["demand"], problem.load_shape()
     safety = problem.values(SYSTEM, "supply_safety")
     delivered = {name: safety.tolist() for name in system.fleet} | {
         name: (safety * problem.values(name, "efficiency")).tolist() for name in system.of_kind("import")
@@ -86,33 +90,32 @@ def add_balance(model: Model) -> None:
     # supply_safety × (output + delivered imports + discharge) + unserved = load + charge
     @model.constraint(
         periods,
-        slots,
+        EACH_SLOT,
         unit="MW",
         role="need",
         says="the load",
         given=["demand", "supply_safety", "efficiency"],
     )
-    def balance(p: int, s: int) -> Expression:
-        terms = [(share[p], output[name, p, s]) for name, share in delivered.items()]
-        terms += [(-1.0, model["charge"][name, p, s]) for name in stores]
-        terms += [(1.0, unserved[p, s])] if unserved is not None else []
-        return weighted_sum([*terms, (-shape[p][s], demand[p])]) == 0
+    def balance(p: int, s: Slot) -> Expression:
+        supply = sum(share[p] * output[name, p, s] for name, share in delivered.items())
+        charge = sum(model["charge"][name, p, s] for name in stores)
+        return supply + (0 if unserved is None else unserved[p, s]) == BySlot(shape[p]) * demand[p] + charge
 
     if problem.given(SYSTEM, "variable_limit") and (variables := system.of_kind("variable")):
         share = model.system_values("variable_limit")
 
-        @model.limit(periods, slots, unit="MW", says="the most variable output in a slot")
-        def variable_limit(p: int, s: int) -> Expression:
-            return sum(output[name, p, s] for name in variables) <= share[p] * shape[p][s] * demand[p]
+        @model.limit(periods, EACH_SLOT, unit="MW", says="the most variable output in a slot")
+        def variable_limit(p: int, s: Slot) -> Expression:
+            return sum(output[name, p, s] for name in variables) <= BySlot(share[p] * shape[p]) * demand[p]
 
 
 def _add_unserved(model: Model) -> Expression:
-    unserved = model.variable("unserved", model.periods, model.slots)
-    lost_load, weights = model.variable("lost_load", model.periods), model.problem.slots.weight.tolist()
+    unserved = model.variable("unserved", model.periods, EACH_SLOT)
+    lost_load = model.variable("lost_load", model.periods)
 
     @model.constraint(model.periods, unit="MWh/yr")
     def yearly_lost_load(p: int) -> Expression:
-        return lost_load[p] == weighted_sum((weights[s], unserved[p, s]) for s in model.slots)
+        return lost_load[p] == model.over_the_year(unserved[p, NOW])
 
     model.charge("lost_load", "lost_load_cost", lost_load)
     return unserved
