@@ -18,11 +18,13 @@ def heartbeat(doing: str) -> Iterator[None]:
     """Says at intervals that the work goes on. One watcher serves all, as searches make thousands of solves."""
     _watcher()
     worker = threading.get_ident()
-    _busy[worker] = (doing, time.monotonic())
+    is_outermost = worker not in _busy
+    _busy.setdefault(worker, (doing, time.monotonic()))
     try:
         yield
     finally:
-        _busy.pop(worker, None)
+        if is_outermost:
+            del _busy[worker]
 
 
 @cache

@@ -1,11 +1,14 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from scipy.optimize import linprog
 from support.cases import by, solve, write_case
 from support.generated import cases
+from support.public import REPOSITORY
 
 import mixplan
+from mixplan.methods.robust import demand
 from mixplan.methods.robust.stochastic import draw_samples
 from mixplan.methods.robust.uncertainty import CostSet
 from mixplan.model.build import build
@@ -114,3 +117,19 @@ def test_the_worst_case_equals_that_of_a_linear_program(tmp_path, case):
     found = program.cost(costs.prices(costs.worst_shares(x, 0.3))) @ x
     assert found == pytest.approx(program.cost(costs.prices(0)) @ x - worst.fun)
     assert costs.tolerance_of(x, found) == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize("kind", ["demand and peak", "economy"])
+def test_the_rows_of_each_sample_are_those_of_its_own_model(tmp_path, kind):
+    rows = {"gas.investment": 1, "system.reserve_margin": 0.1, "system.peak": (150, 200, 300)}
+    rows["system.demand"] = [
+        {"year": 2030, "value": 1e6, "low": 1e6, "high": 1e6},
+        {"year": 2032, "value": 1.1e6, "low": 0.8e6, "high": 1.2e6},
+    ]
+    case = write_case(tmp_path, {"gas": "dispatchable"}, rows, periods=[2030, 2031, 2032], end=2032)
+    problem = mixplan.load_case(REPOSITORY / "resources/economy/case.yaml" if kind == "economy" else case)
+    problem, random = demand.at_tolerance(problem, 0.9), np.random.default_rng(1)
+    program, samples = build(problem), [demand.sampled(problem, random) for _ in range(5)]
+    for sample, found in zip(samples, demand.rows_for_each(samples, problem, program), strict=True):
+        assert not found.equals(program.rows)
+        pd.testing.assert_frame_equal(found, build(sample).rows, rtol=1e-10)

@@ -14,7 +14,7 @@ from mixplan.series.cut import first_year
 from mixplan.series.slots import full_slots
 from mixplan.series.time_spec import Refinement
 from mixplan.series.typical import compare_with_history, keep_apart, typical_slots
-from mixplan.solve.benders import Benders
+from mixplan.solve.least_cost import least_cost
 from mixplan.solve.operation import Operation
 from mixplan.solve.program import BUILD_DECISIONS
 from mixplan.solve.solver import Context
@@ -36,7 +36,7 @@ def refine_days(
         slots = typical_slots(weather, calendar)
         typical = replace(problem, slots=slots)
         program = build(typical)
-        solution = Benders.of(program, context).solve()
+        solution = least_cost(program, context)
         if not solution.found:
             break  # The study's own solve says why.
         year = year or _WholeYear(Plan(typical, program, solution), first_year(weather), context)

@@ -13,7 +13,6 @@ from time import monotonic
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import sparse
 
@@ -28,8 +27,8 @@ log = logging.getLogger(__name__)
 
 SPLIT_FROM = 10_000
 """Columns, below which the whole program is as quick."""
-PERIODS_FOR_ONE_SOLVE = 10
-"""The first cuts are dear. They pay once many periods share them, or many solves."""
+BLOCKS_FOR_ONE_SOLVE = 10
+"""The first cuts are dear. They pay once many blocks share them, or many solves."""
 MOST_ROUNDS = 300
 FAR = 2.0**20
 """Times a column's unit."""
@@ -53,8 +52,8 @@ class Benders:
         self.totals = self._part(kept_rows)
         """The master's part of the program, in which positions are those of `master`."""
 
-        sizes, columns = sizes_of(program), self.totals.columns
-        bounds, whole = (_bounds(columns), _bounds(self.totals.rows)), columns["whole"].to_numpy()
+        sizes, whole = sizes_of(program), self.totals.columns["whole"].to_numpy()
+        bounds = self.totals.column_bounds(), self.totals.row_bounds()
         self.master = ConicSolver(self.totals.matrix, *bounds, context, whole, sizes[self.kept])
         self.master.minimise(self.totals.cost())
         self._blocks = [
@@ -71,12 +70,14 @@ class Benders:
         self._cuts: dict[int, Cut] = {}
 
     @classmethod
-    def of(cls, program: Program, context: Context, for_sweep: bool = False) -> Self:
-        """Split by period where that pays: for a large program with slots and without whole numbers."""
-        blocks, columns = blocks_by_period(program), program.columns
+    def of(
+        cls, program: Program, context: Context, for_sweep: bool = False, blocks: np.ndarray | None = None
+    ) -> Self:
+        """Split, by default by period, where that pays: for a large program with slots and no whole numbers."""
+        blocks, columns = blocks_by_period(program) if blocks is None else blocks, program.columns
         is_large = len(blocks) >= SPLIT_FROM and columns["slot"].max() > 0
-        has_periods = len(program.periods) >= (2 if for_sweep else PERIODS_FOR_ONE_SOLVE)
-        pays = is_large and has_periods and not columns["whole"].any()
+        has_blocks = blocks.max() + 1 >= (2 if for_sweep else BLOCKS_FOR_ONE_SOLVE)
+        pays = is_large and has_blocks and not columns["whole"].any()
         return cls(program, context, blocks if pays else np.full(len(blocks), NONE))
 
     def minimise(self, cost: np.ndarray) -> None:
@@ -190,10 +191,6 @@ def _row_blocks(program: Program, blocks: np.ndarray) -> np.ndarray:
     if program.columns["whole"].to_numpy()[blocks != NONE].any():
         raise ValueError("whole numbers belong in the master")
     return found
-
-
-def _bounds(labels: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    return labels["lower"].to_numpy(), labels["upper"].to_numpy()
 
 
 def _positions(members: np.ndarray, count: int) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from mixplan.solve.backend import SolverError
+from mixplan.solve.bounding import BoundingRows, Limit
 from mixplan.solve.program import NONE, Program
 from mixplan.solve.solver import TOLERANCE, Context, Solver
 
@@ -46,18 +47,14 @@ class Block:
         self._shared, self.link_sizes = shared[:, self.links], sizes[kept][self.links]
         self._own_sizes, self._shared_sizes = abs(self._own), abs(self._shared)
         self._by_link, self._by_link_sizes = self._shared.T.tocsr(), self._shared_sizes.T.tocsr()
-        self.row_bounds = tuple(program.rows[side].to_numpy()[rows] for side in ("lower", "upper"))
-        self.column_bounds = tuple(program.columns[side].to_numpy()[columns] for side in ("lower", "upper"))
+        self.row_bounds, self.column_bounds = program.row_bounds(rows), program.column_bounds(columns)
 
         is_equation, terms = self.row_bounds[0] == self.row_bounds[1], np.diff(self._own.indptr)
         self._units = (self._own_sizes @ self.sizes) / terms
         self._soft = np.flatnonzero(is_equation & (np.diff(self._shared.indptr) > 0))
         self._is_total = program.rows["slot"].to_numpy()[rows[self._soft]] == NONE
-        # With x given, an inequality on one column is only a bound, which costs a solver next to nothing.
-        is_bound = (terms == 1) & ~is_equation
-        self._bounds, self._true_rows = np.flatnonzero(is_bound), np.flatnonzero(~is_bound)
-        entries = self._own.indptr[self._bounds]
-        self._bounded, self._factors = self._own.indices[entries], self._own.data[entries]
+        self._bounding = BoundingRows(self._own, self.column_bounds, allowed=~is_equation)
+        self._true_rows = self._bounding.true_rows
 
         self._solver: Solver | None = None
         self._operated_at = self._refused_at = np.full(len(self.links), np.nan)
@@ -81,9 +78,9 @@ class Block:
             return None
         given = self._shared @ totals
         lower, upper = (side - given for side in self.row_bounds)
-        (least, least_rows), (most, most_rows) = self._column_limits(lower, upper)
+        least, most = self._bounding.limits(lower, upper)
         solver = self._solver = self._solver or self._load(context)
-        solver.bound_columns(np.arange(len(self.columns)), least, np.maximum(least, most))
+        solver.bound_columns(np.arange(len(self.columns)), least.value, np.maximum(least.value, most.value))
         solver.bound_rows(np.arange(len(self._true_rows)), lower[self._true_rows], upper[self._true_rows])
         try:
             solution = solver.solve()
@@ -95,7 +92,7 @@ class Block:
             self.operation, self._operated_at = solution.x[: len(self.columns)], totals
             return None
         self._refused_at = totals
-        return self._proof(solution.duals, least_rows, most_rows)
+        return self._proof(solution.duals, least, most)
 
     def cut(self, proof: Proof) -> tuple[np.ndarray, float]:
         """Coefficients of the linked columns, and the least that their sum may be."""
@@ -121,32 +118,15 @@ class Block:
         solver.minimise(np.r_[np.zeros(len(self.columns)), penalties, penalties])
         return solver
 
-    def _column_limits(self, lower: np.ndarray, upper: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
-        """The least and the most of each column, each with which of the bounding rows sets it, or NONE."""
-        ends = lower[self._bounds] / self._factors, upper[self._bounds] / self._factors
-        limits = []
-        for tighter, offered, own in zip(
-            (np.maximum, np.minimum), (np.minimum(*ends), np.maximum(*ends)), self.column_bounds, strict=True
-        ):
-            limit, row = own.copy(), np.full(len(own), NONE)
-            tighter.at(limit, self._bounded, offered)
-            sets = (offered == limit[self._bounded]) & np.isfinite(offered)
-            row[self._bounded[sets]] = np.flatnonzero(sets)
-            limits.append((limit, row))
-        return limits
-
-    def _proof(self, duals: np.ndarray, least_rows: np.ndarray, most_rows: np.ndarray) -> Proof:
+    def _proof(self, duals: np.ndarray, least: Limit, most: Limit) -> Proof:
         multipliers = np.zeros(len(self.rows))
         multipliers[self._true_rows] = duals
         multipliers[np.isinf(np.where(multipliers > 0, *self.row_bounds))] = 0
-        # A column that rests on a bound hands its reduced cost to the row that set the bound.
         reduced = -(multipliers @ self._own)
         reduced[np.abs(reduced) < NOISE * (np.abs(multipliers) @ self._own_sizes)] = 0
-        setter = np.where(reduced > 0, least_rows, most_rows)
-        handed = np.flatnonzero((setter != NONE) & (reduced != 0))
-        multipliers[self._bounds[setter[handed]]] = reduced[handed] / self._factors[setter[handed]]
-        bound = np.where(reduced > 0, *self.column_bounds)
-        remainder = -reduced @ np.where((setter == NONE) & np.isfinite(bound), bound, 0)
+        left = self._bounding.hand_over(multipliers, reduced, least, most)
+        bound = np.where(left > 0, *self.column_bounds)
+        remainder = -left @ np.where(np.isfinite(bound), bound, 0)
         rows = np.flatnonzero(multipliers).astype(np.int32)
         return Proof(rows, multipliers[rows], float(remainder))
 

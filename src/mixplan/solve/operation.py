@@ -1,21 +1,56 @@
 """Operates a fleet that is held. The periods then fall apart into small models, solved side by side."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
+from mixplan.solve.bounding import BoundingRows
+from mixplan.solve.folding import Folded
 from mixplan.solve.program import BUILD_DECISIONS, NONE, Program
-from mixplan.solve.solver import Context, Solution, Solver, sizes_of
+from mixplan.solve.solver import TOLERANCE, Context, Solution, Solver, sizes_of
 
 
-@dataclass(frozen=True)
-class _Block:
-    columns: np.ndarray
-    rows: np.ndarray
-    solver: Solver
+class Block:
+    """The operation of one period, or of several that a row ties together."""
+
+    def __init__(
+        self, operation: "Operation", columns: np.ndarray, rows: np.ndarray, context: Context
+    ) -> None:
+        program = operation.program
+        self.columns, self.rows, self._sizes = columns, rows, operation.sizes[columns]
+        part = program.matrix[rows]
+        own, self.held_part = part[:, columns], part[:, operation.held]
+        self._row_bounds = lower, upper = program.row_bounds(rows)
+        self._bounding = BoundingRows(own, program.column_bounds(columns))
+        true_rows, whole = self._bounding.true_rows, program.columns["whole"].to_numpy()[columns]
+        bounds = program.column_bounds(columns), (lower[true_rows], upper[true_rows])
+        self._solver = Solver(own[true_rows], *bounds, context, whole, self._sizes)
+        self._solver.minimise(operation.folded.cost[columns])
+        self._last: tuple[np.ndarray, Solution] | None = None
+
+    def solve(self, decisions: np.ndarray) -> Solution:
+        taken = self.held_part @ decisions
+        if self._last is None or not np.array_equal(taken, self._last[0]):
+            self._last = taken, self._solve(*(side - taken for side in self._row_bounds))
+        return self._last[1]
+
+    def _solve(self, lower: np.ndarray, upper: np.ndarray) -> Solution:
+        solver, true_rows = self._solver, self._bounding.true_rows
+        least, most = self._bounding.limits(lower, upper)
+        if (least.value - most.value > TOLERANCE * (np.abs(least.value) + self._sizes)).any():
+            return Solution("infeasible")
+        solver.bound_columns(np.arange(len(self.columns)), least.value, np.maximum(least.value, most.value))
+        solver.bound_rows(np.arange(len(true_rows)), lower[true_rows], upper[true_rows])
+        solution = solver.solve()
+        if solution.duals is None:
+            return solution
+        duals = np.zeros(len(self.rows))
+        duals[true_rows] = solution.duals
+        self._bounding.hand_over(duals, solver.reduced_costs(solution), least, most)
+        return replace(solution, duals=duals)
 
 
 class Operation:
@@ -24,63 +59,34 @@ class Operation:
     def __init__(self, program: Program, context: Context, cost: np.ndarray | None = None) -> None:
         self.program, self.threads = program, context.threads
         self.cost = program.cost() if cost is None else cost
-        self.held = program.columns_of(*BUILD_DECISIONS)
-        self._held_part = program.matrix[:, self.held]
-        self._totals, self._total_rows = _mere_totals(program, self.cost)
-        free = np.setdiff1d(np.arange(len(program.columns)), np.r_[self.held, self._totals])
-        rows = np.setdiff1d(np.flatnonzero(np.diff(program.matrix[:, free].indptr)), self._total_rows)
-        sizes, single = sizes_of(program), replace(context, threads=1)
-        self._blocks = [
-            self._block(columns, its_rows, sizes, single)
-            for columns, its_rows in _by_period(program, free, rows)
+        self.held, self.sizes = program.columns_of(*BUILD_DECISIONS), sizes_of(program)
+        self.folded = Folded(program, self.cost, self.held)
+        free = np.setdiff1d(np.flatnonzero(self.folded.has_column), self.held, assume_unique=True)
+        is_operation = np.diff(program.matrix[:, free].indptr) > 0
+        self.fleet_rows = np.flatnonzero(self.folded.has_row & ~is_operation)
+        self.blocks = [
+            Block(self, columns, rows, replace(context, threads=1))
+            for columns, rows in _by_period(program, free, np.flatnonzero(self.folded.has_row & is_operation))
         ]
 
     def solve(self, decisions: np.ndarray) -> Solution:
         """`decisions` are the values of the program's `BUILD_DECISIONS`."""
-        program, taken = self.program, self._held_part @ decisions
-        lower, upper = (program.rows[side].to_numpy() - taken for side in ("lower", "upper"))
+        return self.joined(decisions, self.solve_blocks(decisions))
 
-        def operate(block: _Block) -> Solution:
-            block.solver.bound_rows(np.arange(len(block.rows)), lower[block.rows], upper[block.rows])
-            return block.solver.solve()
-
+    def solve_blocks(self, decisions: np.ndarray) -> list[Solution]:
         with ThreadPoolExecutor(self.threads) as pool:
-            parts = list(pool.map(operate, self._blocks))
+            return list(pool.map(lambda block: block.solve(decisions), self.blocks))
+
+    def joined(self, decisions: np.ndarray, parts: list[Solution]) -> Solution:
         if failed := next((part for part in parts if not part.found), None):
             return failed
-        x, duals = np.zeros(len(program.columns)), np.zeros(len(program.rows))
+        x, duals = np.zeros(len(self.program.columns)), self.folded.duals.copy()
         x[self.held] = decisions
-        for block, part in zip(self._blocks, parts, strict=True):
+        for block, part in zip(self.blocks, parts, strict=True):
             x[block.columns], duals[block.rows] = part.x, np.nan if part.duals is None else part.duals
-        defining = program.matrix[self._total_rows]
-        rest = program.rows["upper"].to_numpy()[self._total_rows] - defining @ x
-        x[self._totals] = rest / defining[:, self._totals].diagonal()
+        self.folded.fill_in(x)
         status = next((part.status for part in parts if part.status != "optimal"), parts[0].status)
         return Solution(status, x, float(self.cost @ x), max(part.gap for part in parts), duals)
-
-    def _block(self, columns: np.ndarray, rows: np.ndarray, sizes: np.ndarray, context: Context) -> _Block:
-        column_table, row_table = self.program.columns.iloc[columns], self.program.rows.iloc[rows]
-        solver = Solver(
-            self.program.matrix[rows][:, columns],
-            (column_table["lower"].to_numpy(), column_table["upper"].to_numpy()),
-            (row_table["lower"].to_numpy(), row_table["upper"].to_numpy()),
-            context,
-            column_table["whole"].to_numpy(),
-            sizes[columns],
-        )
-        solver.minimise(self.cost[columns])
-        return _Block(columns, rows, solver)
-
-
-def _mere_totals(program: Program, cost: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Sums over the horizon that nothing bounds or prices, and the row that defines each. They follow after."""
-    columns = program.columns
-    candidates = np.flatnonzero(
-        (columns["period"] == NONE) & np.isinf(columns["lower"]) & np.isinf(columns["upper"]) & (cost == 0)
-    )
-    entries = program.matrix[:, candidates].tocsc()
-    alone = np.diff(entries.indptr) == 1
-    return candidates[alone], entries.indices[entries.indptr[:-1][alone]]
 
 
 def _by_period(

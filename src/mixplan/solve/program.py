@@ -18,6 +18,8 @@ NONE = -1
 BUILD_DECISIONS = ("new", "capacity", "units", "builds")
 """The families of columns that make up a plan. All others are its operation."""
 
+ALL = slice(None)
+Bounds = tuple[np.ndarray, np.ndarray]
 Role = Literal["definition", "need", "limit"]
 
 TERM_COLUMNS = {
@@ -64,6 +66,12 @@ class Program:
 
     def rows_of(self, *families: str, name: str | None = None) -> np.ndarray:
         return _select(self.rows, self._rows_by_family, families, name)
+
+    def column_bounds(self, columns: np.ndarray | slice = ALL) -> Bounds:
+        return self.columns["lower"].to_numpy()[columns], self.columns["upper"].to_numpy()[columns]
+
+    def row_bounds(self, rows: np.ndarray | slice = ALL) -> Bounds:
+        return self.rows["lower"].to_numpy()[rows], self.rows["upper"].to_numpy()[rows]
 
     def cost(self, prices: np.ndarray | None = None) -> np.ndarray:
         """The cost of a unit of each column, at a price for each term; by default the central ones."""

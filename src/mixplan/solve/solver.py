@@ -16,7 +16,7 @@ from scipy import sparse
 from mixplan.progress import heartbeat
 from mixplan.solve import scaling
 from mixplan.solve.backend import Backend, Outcome, SolverError, Status
-from mixplan.solve.program import Program
+from mixplan.solve.program import Bounds, Program
 from mixplan.solve.spec import SolverSpec
 
 log = logging.getLogger(__name__)
@@ -52,8 +52,8 @@ class Solver:
     def __init__(
         self,
         matrix: sparse.csr_array,
-        column_bounds: tuple[np.ndarray, np.ndarray],
-        row_bounds: tuple[np.ndarray, np.ndarray],
+        column_bounds: Bounds,
+        row_bounds: Bounds,
         context: Context,
         whole: np.ndarray | None = None,
         sizes: np.ndarray | None = None,
@@ -81,9 +81,8 @@ class Solver:
     @classmethod
     def of(cls, program: Program, context: Context) -> Self:
         """The program, set to minimise its cost."""
-        columns, rows = program.columns, program.rows
-        bounds = [(table["lower"].to_numpy(), table["upper"].to_numpy()) for table in (columns, rows)]
-        solver = cls(program.matrix, bounds[0], bounds[1], context, columns["whole"].to_numpy())
+        bounds, whole = (program.column_bounds(), program.row_bounds()), program.columns["whole"].to_numpy()
+        solver = cls(program.matrix, *bounds, context, whole)
         solver.minimise(program.cost())
         return solver
 
@@ -203,7 +202,7 @@ class Solver:
 
 def sizes_of(program: Program) -> np.ndarray:
     """The units in which a solver counts the program's columns."""
-    bounds = scaling.bound_magnitudes(program.rows["lower"].to_numpy(), program.rows["upper"].to_numpy())
+    bounds = scaling.bound_magnitudes(*program.row_bounds())
     return scaling.column_sizes(program.matrix, bounds, program.columns["whole"].to_numpy())
 
 

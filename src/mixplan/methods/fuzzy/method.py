@@ -11,7 +11,7 @@ from mixplan.methods.fuzzy.settings import Settings
 from mixplan.methods.task import Programs, Task, explained_plan
 from mixplan.model.build import build
 from mixplan.model.problem import Problem
-from mixplan.solve.benders import Benders
+from mixplan.solve.least_cost import least_cost
 from mixplan.tables import Tables, labelled, merge_tables, with_units
 
 log = logging.getLogger(__name__)
@@ -42,7 +42,7 @@ def search(task: Task[Settings]) -> Tables:
     plans, reliability = [], task.part
     for level in _levels(task.settings):
         name, problem = _name(reliability, level), crisp(task.problem, reliability, level)
-        solution = Benders.of(task.programs[name], task.context).solve()
+        solution = least_cost(task.programs[name], task.context)
         tables = explained_plan(
             problem, task.programs[name], solution, task.context, name, level=level, reliability=reliability
         )

@@ -2,7 +2,7 @@ from mixplan.methods.least_cost.settings import Settings
 from mixplan.methods.task import MAIN, Programs, Task, explained_plan
 from mixplan.model.build import build
 from mixplan.model.problem import Problem
-from mixplan.solve.benders import Benders
+from mixplan.solve.least_cost import least_cost
 from mixplan.tables import Tables
 
 
@@ -12,5 +12,5 @@ def formulate(problem: Problem, settings: Settings) -> Programs:
 
 def search(task: Task[Settings]) -> Tables:
     program = task.programs[MAIN]
-    solution = Benders.of(program, task.context).solve()
+    solution = least_cost(program, task.context)
     return explained_plan(task.problem, program, solution, task.context, "least_cost")

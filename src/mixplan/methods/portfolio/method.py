@@ -18,7 +18,7 @@ from mixplan.methods.portfolio.unit_costs import unit_costs
 from mixplan.methods.task import MAIN, Programs, Task, explained_plan
 from mixplan.model.build import build
 from mixplan.model.problem import Problem
-from mixplan.solve.solver import Solver
+from mixplan.solve.least_cost import least_cost
 from mixplan.tables import Tables, labelled, merge_tables, with_units
 
 log = logging.getLogger(__name__)
@@ -51,11 +51,11 @@ def search(task: Task[Settings]) -> Tables:
     elif isinstance(settings.plan, StudyPlan):
         plan = from_study(task.studies[settings.plan.study], settings.plan, problem)
     else:
-        solution = Solver.of(task.programs[MAIN], task.context).solve()
-        least_cost = explained_plan(problem, task.programs[MAIN], solution, task.context, "least_cost")
+        solution = least_cost(task.programs[MAIN], task.context)
+        cheapest = explained_plan(problem, task.programs[MAIN], solution, task.context, "least_cost")
         if not solution.found:
-            return least_cost
-        plan = from_study(least_cost, StudyPlan(study="least_cost"), problem)
+            return cheapest
+        plan = from_study(cheapest, StudyPlan(study="least_cost"), problem)
     found = frontiers(problem, plan, settings)
     _warn_of_doubts(problem, plan, settings, found)
     limits = broken_limits(

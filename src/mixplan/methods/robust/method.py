@@ -108,7 +108,8 @@ class _Cut:
     def stochastic(self) -> Tables:
         problem, context = self.task.problem, self.task.context
         samples = draw_samples(problem, self.costs, self.settings.samples, context.seed)
-        stochastic = StochasticProgram(self.search.program, self.costs, samples, self.budget)
+        built_for = demand.at_tolerance(problem, self.tolerance)
+        stochastic = StochasticProgram(built_for, self.search.program, self.costs, samples, self.budget)
         solution = stochastic.solve(context)
         demands = {
             key: np.array([sample.problem.parameters.yearly(*key) for sample in samples])

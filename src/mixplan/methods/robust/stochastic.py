@@ -13,7 +13,7 @@ from scipy import sparse
 from mixplan.methods.robust import demand
 from mixplan.methods.robust.uncertainty import CostSet
 from mixplan.model.problem import Problem
-from mixplan.solve.benders import SPLIT_FROM, Benders, blocks_by_period
+from mixplan.solve.benders import Benders, blocks_by_period
 from mixplan.solve.program import BUILD_DECISIONS, NONE, Program
 from mixplan.solve.solver import Context, Solution
 
@@ -32,7 +32,9 @@ def draw_samples(problem: Problem, costs: CostSet, count: int, seed: int) -> lis
 
 
 class StochasticProgram:
-    def __init__(self, program: Program, costs: CostSet, samples: list[Sample], budget: float) -> None:
+    def __init__(
+        self, problem: Problem, program: Program, costs: CostSet, samples: list[Sample], budget: float
+    ) -> None:
         self.single, self.budget = program, budget
         self.budget_needed: float | None = None
         """Set if the budget is why there is no plan."""
@@ -57,10 +59,8 @@ class StochasticProgram:
             self._placed(fleet, 0),
             *(self._placed(operation, number) for number in range(len(samples))),
         ]
-        rows = [
-            program.rows[~is_operation],
-            *(demand.rows_for(item.problem, program)[is_operation] for item in samples),
-        ]
+        drawn = demand.rows_for_each([sample.problem for sample in samples], problem, program)
+        rows = [program.rows[~is_operation], *(own[is_operation] for own in drawn)]
         self.sample_costs = sparse.vstack(
             [
                 self._placed(sparse.csr_array([program.cost(prices)]), number)
@@ -78,11 +78,7 @@ class StochasticProgram:
 
     def solve(self, context: Context) -> Solution:
         """The budget's rows are dense and seldom bind, so they join only if the plan without them breaks one."""
-        pays = len(self._blocks) >= SPLIT_FROM and self.single.columns["slot"].max() > 0
-        whole = self.single.columns["whole"].any()
-        solver = Benders(
-            self.program, context, self._blocks if pays and not whole else np.full_like(self._blocks, NONE)
-        )
+        solver = Benders.of(self.program, context, for_sweep=True, blocks=self._blocks)
         solver.minimise(self.sample_costs.mean(axis=0))
         solution = solver.solve()
         if not solution.found or (self.sample_costs @ solution.x).max() <= self.budget:
