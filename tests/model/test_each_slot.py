@@ -53,5 +53,5 @@ def test_a_rule_that_is_not_linear_is_refused(tmp_path):
         def square(p):
             return model["demand"][p] ** 2 <= 1
 
-    with pytest.raises(ValueError, match="square.* is not linear"):
+    with pytest.raises(ValueError, match=r"square.* is not linear"):
         build(generated_problem(tmp_path, 1), squared)

@@ -13,7 +13,7 @@ import yaml
 from pyomo.common.gc_manager import PauseGC
 
 from mixplan.economy.table import read_labels
-from mixplan.model.build import BLOCKS
+from mixplan.model.blocks import BLOCKS
 from mixplan.model.compiling import compile_model
 from mixplan.model.core import Model, weighted_sum
 from mixplan.model.economy import add_economy

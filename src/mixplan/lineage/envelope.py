@@ -17,7 +17,7 @@ from pyomo.core.expr import EqualityExpression
 
 from mixplan.case.parameters import Key
 from mixplan.case.system import SYSTEM
-from mixplan.model.build import BLOCKS, Block
+from mixplan.model.blocks import BLOCKS, Block
 from mixplan.model.core import SKIP, Expression, Model, Rule
 from mixplan.model.each_slot import BEFORE, EACH_SLOT, NOW, BySlot, Only
 from mixplan.model.problem import Problem

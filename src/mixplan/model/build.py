@@ -1,40 +1,23 @@
-"""Puts the blocks together."""
+"""From a problem to its program."""
 
-from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from pyomo.common.gc_manager import PauseGC
-
-from mixplan.model.carbon import add_carbon
-from mixplan.model.compiling import compile_model
-from mixplan.model.core import Model
-from mixplan.model.dispatch import add_balance, add_demand, add_output
-from mixplan.model.economy import add_economy
-from mixplan.model.fleet import add_fleet
-from mixplan.model.fuel import add_fuel
-from mixplan.model.pollution import add_pollution
 from mixplan.model.problem import Problem
-from mixplan.model.reserve import add_reserve
-from mixplan.model.storage import add_storage
 from mixplan.solve.program import Program
 
-Block = Callable[[Model], None]
-
-BLOCKS: tuple[Block, ...] = (
-    add_fleet,
-    add_output,
-    add_storage,
-    add_demand,
-    add_economy,
-    add_balance,
-    add_reserve,
-    add_fuel,
-    add_carbon,
-    add_pollution,
-)
+if TYPE_CHECKING:
+    from mixplan.model.blocks import Block
 
 
-def build(problem: Problem, *further: Block) -> Program:
+def build(problem: Problem, *further: "Block") -> Program:
     """The one model, with any blocks that a method adds to it."""
+    # Pyomo takes over a second to import, which a job that only solves or collects is spared.
+    from pyomo.common.gc_manager import PauseGC
+
+    from mixplan.model.blocks import BLOCKS
+    from mixplan.model.compiling import compile_model
+    from mixplan.model.core import Model
+
     with PauseGC():
         model = Model(problem)
         for add_block in (*BLOCKS, *further):

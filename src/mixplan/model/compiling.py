@@ -120,7 +120,8 @@ def _by_slot(values: list[Any], count: int, kind: type) -> np.ndarray:
 
 
 def _label(family: str, index: tuple[Any, ...]) -> tuple[Label, Any]:
-    name, period, slot, *_ = (*(() if isinstance(index[0], str) else (SYSTEM,)), *index, NONE, NONE)
+    named: tuple[Any, ...] = index if isinstance(index[0], str) else (SYSTEM, *index)
+    name, period, slot, *_ = (*named, NONE, NONE)
     return (family, name, period), slot
 
 

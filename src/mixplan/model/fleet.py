@@ -17,7 +17,7 @@ def add_fleet(model: Model) -> None:
     new = model.variable("new", fleet, periods)
     capacity = model.variable("capacity", fleet, periods)
     existing = model.values(fleet, "existing")
-    alive = {name: alive_shares(problem, name) for name in fleet}
+    alive = {name: problem.alive_shares(name) for name in fleet}
 
     # capacity = existing + Σ over the periods so far of (share still alive × new)
     @model.constraint(fleet, periods, unit="MW", says="the capacity in place", given=["existing", "lifetime"])
@@ -31,12 +31,6 @@ def add_fleet(model: Model) -> None:
     _add_whole_units(model)
     _add_build_charges(model)
     _add_renewable_share(model)
-
-
-def alive_shares(problem: Problem, name: str) -> np.ndarray:
-    """By period of building and period of service, the share of new capacity that counts."""
-    lifetimes = problem.values(name, "lifetime")
-    return np.array([problem.timeline.alive(built, lifetime) for built, lifetime in enumerate(lifetimes)])
 
 
 def _add_limits(model: Model) -> None:
@@ -80,7 +74,7 @@ def _add_build_charges(model: Model) -> None:
 
 def _largest_build(problem: Problem, name: str) -> list[float]:
     by_pace = problem.values(name, "build_limit") * problem.timeline.lengths
-    by_limit = problem.values(name, "capacity_limit") / alive_shares(problem, name).diagonal()
+    by_limit = problem.values(name, "capacity_limit") / problem.alive_shares(name).diagonal()
     stated = np.minimum(by_pace, by_limit)
     return np.where(stated < inf, stated, LARGEST_BUILD * problem.largest_load()).tolist()
 

@@ -86,6 +86,11 @@ class Problem:
         profile = self.slots.profiles[series] if series else np.ones(len(self.slots))
         return self.values(technology, "availability")[:, np.newaxis] * profile
 
+    def alive_shares(self, technology: str) -> np.ndarray:
+        """By period of building and period of service, the share of new capacity that counts."""
+        lifetimes = self.values(technology, "lifetime")
+        return np.array([self.timeline.alive(built, lifetime) for built, lifetime in enumerate(lifetimes)])
+
     def credit(self, technology: str) -> np.ndarray:
         if self.system.technologies[technology].kind == "variable" and not self.given(technology, "credit"):
             return np.zeros(len(self.timeline))

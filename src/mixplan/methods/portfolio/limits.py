@@ -12,7 +12,6 @@ from scipy import sparse
 
 from mixplan.case.system import SYSTEM
 from mixplan.methods.portfolio.baseline import Mix, among, by_technology
-from mixplan.model.fleet import alive_shares
 from mixplan.model.problem import Problem
 from mixplan.solve.backend import SolverError
 from mixplan.solve.program import NONE, Program
@@ -148,7 +147,7 @@ def _least_fleet(problem: Problem, mix: Mix) -> tuple[np.ndarray, np.ndarray]:
     needed, capacity = mix.capacity[fleet], by_technology(problem, "existing")[fleet]
     new = np.zeros_like(needed)
     for position, name in enumerate(problem.system.fleet):
-        alive = alive_shares(problem, name)
+        alive = problem.alive_shares(name)
         for p in mix.periods:
             new[position, p] = max(needed[position, p] - capacity[position, p], 0) / alive[p, p]
             capacity[position] += new[position, p] * alive[p]

@@ -7,7 +7,6 @@ import pandas as pd
 
 from mixplan.errors import InputError, unknown
 from mixplan.methods.stress.settings import Settings
-from mixplan.model.fleet import alive_shares
 from mixplan.model.problem import Problem
 from mixplan.solve.program import BUILD_DECISIONS, Program
 from mixplan.tables import Tables
@@ -24,7 +23,7 @@ class Entrant:
 
     def capacity(self, problem: Problem) -> np.ndarray:
         fleet = zip(problem.system.fleet, self.new, strict=True)
-        rows = [problem.values(name, "existing") + new @ alive_shares(problem, name) for name, new in fleet]
+        rows = [problem.values(name, "existing") + new @ problem.alive_shares(name) for name, new in fleet]
         return np.reshape(rows, self.new.shape)
 
     def decisions(self, problem: Problem, program: Program) -> np.ndarray:

@@ -1,0 +1,28 @@
+"""The blocks of the one model, in the order in which they are added."""
+
+from collections.abc import Callable
+
+from mixplan.model.carbon import add_carbon
+from mixplan.model.core import Model
+from mixplan.model.dispatch import add_balance, add_demand, add_output
+from mixplan.model.economy import add_economy
+from mixplan.model.fleet import add_fleet
+from mixplan.model.fuel import add_fuel
+from mixplan.model.pollution import add_pollution
+from mixplan.model.reserve import add_reserve
+from mixplan.model.storage import add_storage
+
+Block = Callable[[Model], None]
+
+BLOCKS: tuple[Block, ...] = (
+    add_fleet,
+    add_output,
+    add_storage,
+    add_demand,
+    add_economy,
+    add_balance,
+    add_reserve,
+    add_fuel,
+    add_carbon,
+    add_pollution,
+)
