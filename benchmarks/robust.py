@@ -69,7 +69,7 @@ def stochastic(case: str, budget: float, cap: float, literal: bool) -> dict[str,
     started = time.perf_counter()
     search = _search(problem, demand.build(problem), cap)
     samples = draw_samples(problem, search.costs, SAMPLES, seed=1)
-    solution = StochasticProgram(search.program, search.costs, samples, budget).solve(Context())
+    solution = StochasticProgram(problem, search.program, search.costs, samples, budget).solve(Context())
     return {"answer": solution.objective, "seconds": time.perf_counter() - started}
 
 

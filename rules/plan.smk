@@ -1,6 +1,6 @@
 """Building, solving and collecting. Each scenario, and each part of a sweep, is a job of its own."""
 
-USUAL_TABLES = ["summary", "capacity", "generation", "fuel", "costs", "emissions", "dispatch", "prices"]
+from mixplan.methods.usual_tables import USUAL_COLUMNS
 
 
 def problem_of(wildcards):
@@ -118,7 +118,7 @@ rule collect:
             for_each_scenario(rules.refine.output.folder)(wildcards) if session.study(wildcards).is_refined else []
         ),
     output:
-        tables=expand("results/{{study}}/{table}.parquet", table=USUAL_TABLES),
+        tables=expand("results/{{study}}/{table}.parquet", table=list(USUAL_COLUMNS)),
         listing=f"{STUDY}/tables.json",
     params:
         recipe=session.recipe("collect"),

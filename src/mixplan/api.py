@@ -14,7 +14,6 @@ from mixplan.case.strict import Block, parse
 from mixplan.case.system import SYSTEM
 from mixplan.economy.prepare import read_economy, split_economy
 from mixplan.errors import Faults, InputError, MixplanError, Place, unknown
-from mixplan.files import read_json
 from mixplan.methods import METHODS, MethodName, implementation, settings_of
 from mixplan.methods.collect import collect
 from mixplan.methods.failures import explain
@@ -28,7 +27,7 @@ from mixplan.series.slots import Slots
 from mixplan.series.spec import LOAD
 from mixplan.solve.solver import Context
 from mixplan.solve.spec import SolverSpec
-from mixplan.tables import read_table
+from mixplan.tables import read_results as read_results
 
 
 def load_case(
@@ -45,11 +44,9 @@ def load_case(
     scenario = _parse(Scenario, "load_case", changes)
     for name in sorted(set(scenario.exclude) - set(case.technologies)):
         raise InputError(f"exclude: {unknown('technology', name, case.technologies)}")
-    problem, load = prepare(case, scenario, seed), case.series.get(LOAD)
-    if load and not (load.has_own_level or case.economy or problem.given(SYSTEM, "demand")):
-        raise InputError(
-            "system.demand is missing, and a standard load profile is scaled to it", Place(str(path))
-        )
+    problem = prepare(case, scenario, seed)
+    if LOAD in case.series and (cause := case.lacks_demand(problem.given(SYSTEM, "demand"))):
+        raise InputError(cause, Place(str(path)))
     return problem
 
 
@@ -83,14 +80,6 @@ def run(
         reasons = explain(tables["conflicts"], None)
         raise MixplanError("\n".join([f"there is no plan: {tables['summary']['status'][0]}", *reasons]))
     return tables
-
-
-def read_results(folder: str | Path) -> dict[str, pd.DataFrame]:
-    """The tables in `results/<study>`, with their units in each one's `attrs["units"]`."""
-    listing = Path(folder, "tables.json")
-    if not listing.is_file():
-        raise InputError("holds no results; run its study first", Place(str(folder)))
-    return {name: read_table(Path(folder, f"{name}.parquet")) for name in read_json(listing)}
 
 
 def prepare(case: Case, scenario: Scenario, seed: int, origin: Place | None = None) -> Problem:

@@ -8,6 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+STATE = Path(".snakemake/mixplan")
+"""What is kept between runs, and may be deleted."""
+
 
 def checksum(path: Path) -> str:
     with path.open("rb") as file:

@@ -69,6 +69,14 @@ class Case(Strict):
     def colours(self) -> dict[str, str]:
         return {name: item.colour for name, item in self.technologies.items() if item.colour}
 
+    def lacks_demand(self, is_stated: bool) -> str | None:
+        """Why the case has no demand, if it has none."""
+        load = self.series.get(LOAD)
+        if is_stated or self.economy or (load and load.has_own_level):
+            return None
+        cause = "a standard load profile is scaled to it" if load else "the case has no load series"
+        return f"system.demand is missing, and {cause}"
+
     def system(self, exclude: tuple[str, ...] = ()) -> System:
         technologies = {
             name: Technology(**item.model_dump(exclude={"colour"}))

@@ -5,19 +5,8 @@ import pandas as pd
 from mixplan.lineage.workings import WORKINGS
 from mixplan.methods import implementation
 from mixplan.methods.settings import MethodSettings
+from mixplan.methods.usual_tables import USUAL_COLUMNS
 from mixplan.tables import Tables, labelled, merge_tables
-
-# Every study has these, if only without rows, so that a user's program need not ask first.
-USUAL_COLUMNS = {
-    "summary": ("status", "cost", "co2", "diversity", "gap"),
-    "capacity": ("year", "technology", "capacity", "new"),
-    "generation": ("year", "technology", "generation"),
-    "fuel": ("year", "fuel", "use", "unit"),
-    "costs": ("year", "name", "kind", "cost"),
-    "emissions": ("year", "name", "substance", "amount"),
-    "dispatch": ("year", "slot", "day", "hour", "weight", "technology", "output", "charge", "level"),
-    "prices": ("year", "slot", "day", "hour", "weight", "price", "load", "unserved"),
-}
 
 
 def collect(method: str, settings: MethodSettings, parts: dict[str, list[Tables]]) -> Tables:

@@ -5,11 +5,10 @@ from typing import Any
 
 import jinja2
 
-from mixplan.files import write_text
+from mixplan.files import STATE, write_text
 from mixplan.lineage.code import installed_version
 
 ASSETS = Path(__file__).with_name("page_assets")
-CACHE = Path(".snakemake/mixplan")
 
 
 def write_page(path: Path, template: str, **content: Any) -> None:
@@ -28,7 +27,7 @@ def write_page(path: Path, template: str, **content: Any) -> None:
 
 def chart_library() -> str:
     """Vega and Vega-Lite as one script. Putting it together takes seconds, so it is kept."""
-    kept = CACHE / f"vega-{installed_version('vl-convert-python')}.js"
+    kept = STATE / f"vega-{installed_version('vl-convert-python')}.js"
     if not kept.exists():
         import vl_convert
 

@@ -7,7 +7,6 @@ from mixplan.case.sources import Source
 from mixplan.case.strict import nested
 from mixplan.case.system import SYSTEM
 from mixplan.errors import Faults
-from mixplan.series.spec import LOAD
 from mixplan.workflow.config import Study
 from mixplan.workflow.recipes import prepare
 
@@ -29,8 +28,6 @@ def gather_parameter_faults(study: Study, faults: Faults) -> None:
         with faults.gathering():
             place = study.place("scenarios", scenario, "scale")
             parameters = resolve(**prepare.parameters(study, scenario), origin=place).parameters
-            load = study.case.series.get(LOAD)
-            needs_demand = study.settings.needs_demand and not study.case.economy
-            if needs_demand and not parameters.given(SYSTEM, "demand") and not (load and load.has_own_level):
-                cause = "a standard load profile is scaled to it" if load else "the case has no load series"
-                faults.add(f"system.demand is missing, and {cause}", study.case.parameters[0].file.place)
+            cause = study.case.lacks_demand(parameters.given(SYSTEM, "demand"))
+            if cause and study.settings.needs_demand:
+                faults.add(cause, study.case.parameters[0].file.place)

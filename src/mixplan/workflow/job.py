@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from mixplan.errors import InputError
-from mixplan.files import checksum
+from mixplan.files import STATE, checksum
 from mixplan.lineage.checksums import Checksums
 from mixplan.lineage.code import installed_version
 from mixplan.lineage.records import Record, files_under, step_title
@@ -19,7 +19,7 @@ from mixplan.workflow.leftovers import clear_outputs, drop_unused_steps
 from mixplan.workflow.locks import lock
 from mixplan.workflow.messages import Heard, LogFile, exit_on_mistakes, listening, say
 from mixplan.workflow.recipes.recipe import Recipe, checksum_of
-from mixplan.workflow.reuse import STATE, basis_of, keep, restore
+from mixplan.workflow.reuse import basis_of, keep, restore
 
 log = logging.getLogger(__name__)
 

@@ -12,11 +12,10 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from mixplan.files import checksum, replacing
+from mixplan.files import STATE, checksum, replacing
 from mixplan.lineage.records import LISTING, RESULTS, Record, record_path
 from mixplan.workflow.recipes.recipe import Recipe
 
-STATE = Path(".snakemake/mixplan")
 SHELVES = STATE / "kept"
 # The studies of one case have these in common.
 SHARED_RULES = ("series", "weather", "days")

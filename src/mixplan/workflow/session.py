@@ -11,6 +11,7 @@ from typing import Any
 from mixplan.case.sources import Source
 from mixplan.case.strict import nested
 from mixplan.errors import MixplanError
+from mixplan.files import STATE
 from mixplan.lineage.checksums import Checksums
 from mixplan.lineage.trace import Lineage
 from mixplan.workflow.config import Study, read_studies, select, with_prerequisites
@@ -19,7 +20,7 @@ from mixplan.workflow.leftovers import drop_orphaned_links
 from mixplan.workflow.locks import end_with_launcher, lock
 from mixplan.workflow.messages import Heard, exit_on_mistakes, listening, require_space, say_if_disk_is_full
 from mixplan.workflow.recipes.recipe import Recipe, recipe_of
-from mixplan.workflow.reuse import STATE, adopt
+from mixplan.workflow.reuse import adopt
 from mixplan.workflow.size import Needs, needs_of
 
 

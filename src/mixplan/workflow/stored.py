@@ -12,7 +12,7 @@ from mixplan.model.timeline import Timeline
 from mixplan.series.slots import Slots
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Context
-from mixplan.tables import Tables, read_table, read_tables, units_of, with_units
+from mixplan.tables import Tables, read_results, read_table, read_tables, units_of, with_units
 from mixplan.workflow.job import Job
 
 
@@ -47,10 +47,10 @@ def read_programs(folder: Path) -> dict[str, Program]:
     }
 
 
-def read_results(folder: Path, scenario: str | None = None) -> Tables:
-    """A study's tables. Given a scenario, its rows only; a study with just one scenario answers for any."""
-    tables = {name: read_table(folder / f"{name}.parquet") for name in read_json(folder / "tables.json")}
-    if scenario is None or tables["summary"]["scenario"].nunique() == 1:
+def _of_scenario(folder: Path, scenario: str) -> Tables:
+    """A study with just one scenario answers for any."""
+    tables = read_results(folder)
+    if tables["summary"]["scenario"].nunique() == 1:
         return tables
     return {
         name: with_units(table[table["scenario"] == scenario].reset_index(drop=True), **units_of(table))
@@ -66,7 +66,7 @@ def read_task(job: Job) -> Task:
         job.settings["settings"],
         Context(job.settings["solver"], job.settings["seed"], job.threads),
         job.wildcards["part"],
-        {path.parent.name: read_results(path.parent, scenario) for path in job.inputs["studies"]},
+        {path.parent.name: _of_scenario(path.parent, scenario) for path in job.inputs["studies"]},
     )
 
 

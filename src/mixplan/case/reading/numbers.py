@@ -15,6 +15,7 @@ MISSING_MARKS = frozenset(
     | {"na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "n/e", "nan", "null", "none"}
 )
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0_]+[!?]|#N/A|#{3,}|Err:\d+")
+_PLAIN = re.compile(r"-?\d{1,30}(?:\.\d*)?", re.ASCII)
 _PLAIN_SIGNS = str.maketrans("−–‐‑’", "----'")
 _MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER_MARK = {".": ",", ",": "."}
@@ -82,6 +83,8 @@ class NumberReader:
         `rows` gives each cell's index in the grid, or the first one's, so that an error can name its row.
         """
         mark = self.decimal or self._own_mark(cells)
+        if mark == "." and all(isinstance(cell, str) and _PLAIN.fullmatch(cell) for cell in set(cells)):
+            return np.array(cells, float)
         numbers = np.empty(len(cells))
         for position, cell in enumerate(cells):
             try:
