@@ -1,5 +1,6 @@
 """`python -m benchmarks [NAME ...]`. A benchmark is a module whose `compare` yields comparisons."""
 
+import os
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -12,6 +13,8 @@ def main(names: list[str]) -> None:
     known = [path.stem for path in modules if "\ndef compare(" in path.read_text(encoding="utf-8")]
     if unknown := set(names) - set(known):
         sys.exit(f"no benchmark {', '.join(unknown)}; there are: {', '.join(known)}")
+    # Otherwise every job would compile our sources anew, which an installed peer never does.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     print("| work | mixplan | against | theirs | ratio | target | answers |\n" + "|---" * 7 + "|")
     all_agree = True
     for name in names or known:

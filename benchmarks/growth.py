@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from benchmarks.harness import ROOT, Comparison, Measured, measure, measure_command
+from benchmarks.harness import BIN, ROOT, Comparison, Measured, measure, measure_command
 
 ABOUT_LINEAR = 13
 
@@ -74,7 +74,7 @@ def _scenarios(count: int) -> Measured:
         )
         study = f"studies: {{a: {{case: case/case.yaml, method: least_cost, scenarios: {{{scenarios}}}}}}}"
         folder = _support().write_config(Path(scratch), study)
-        return measure_command([Path(sys.executable).with_name("mixplan"), "run", "--cores", "2"], folder)
+        return measure_command([BIN / "mixplan", "run", "--cores", "2"], folder)
 
 
 def _outside_solver(

@@ -2,15 +2,25 @@
 
 import json
 import os
+import resource
+import shutil
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import psutil
+
+from mixplan.workflow import SNAKEFILE
+
 ROOT = Path(__file__).parents[1]
+BIN = Path(sys.executable).parent
+SAMPLE_EVERY = 0.05
 _CALL = "import json, sys, {module} as m; print('\\n' + json.dumps(m.{name}(*json.loads(sys.argv[1]))))"
 
 
@@ -22,7 +32,7 @@ class UnavailableError(Exception):
 class Measured:
     seconds: float
     megabytes: float
-    """The peak of the largest process."""
+    """The peak of all its processes together."""
     answer: Any = None
 
 
@@ -49,14 +59,34 @@ def measure(work: Callable[..., dict[str, Any]], *arguments: Any) -> Measured:
 def measure_command(command: Sequence[str | Path], folder: Path) -> Measured:
     """The answer is what the command prints."""
     started = time.perf_counter()
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process:
+    with (
+        ThreadPoolExecutor(1) as watcher,
+        subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True) as process,
+    ):
+        sampled = watcher.submit(_sample_peak_bytes, psutil.Process(process.pid))
         printed = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
+        process.returncode, seconds = os.waitstatus_to_exitcode(status), time.perf_counter() - started
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command, printed)
-    per_megabyte = 2**20 if sys.platform == "darwin" else 2**10
-    return Measured(time.perf_counter() - started, usage.ru_maxrss / per_megabyte, printed)
+    return Measured(seconds, max(sampled.result(), _largest_process_bytes(usage)) / 2**20, printed)
+
+
+def _sample_peak_bytes(process: psutil.Process) -> int:
+    peak = 0
+    while process.is_running():
+        with suppress(psutil.Error):
+            family = [process, *process.children(recursive=True)]
+            peak = max(peak, sum(member.memory_info().rss for member in family))
+        time.sleep(SAMPLE_EVERY)
+    return peak
+
+
+def _largest_process_bytes(usage: resource.struct_rusage) -> int:
+    """Catches a peak between samples. A child inherits our own figure, so up to that it says nothing."""
+    if usage.ru_maxrss <= resource.getrusage(resource.RUSAGE_SELF).ru_maxrss:
+        return 0
+    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 2**10)
 
 
 def faster(
@@ -80,3 +110,15 @@ def public(path: str) -> Path:
     if not (shared / path).exists():
         raise UnavailableError(f"needs {path} in the folder named by $MIXPLAN_SHARED")
     return shared / path
+
+
+def copy_examples(folder: Path) -> Path:
+    """A study folder with all the examples and no results."""
+    for part in ("config", "resources"):
+        shutil.copytree(ROOT / part, folder / part)
+    (folder / "Snakefile").write_text(SNAKEFILE, encoding="utf-8")
+    return folder
+
+
+def spare_downloads() -> None:
+    os.environ["MIXPLAN_DATA"] = str(public("data").resolve())

@@ -1,18 +1,19 @@
 """The waits between a change and its answer: with nothing to do, for help, and after one cost has changed."""
 
-import sys
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmarks.harness import Comparison, Measured, measure_command
+from benchmarks.harness import BIN, Comparison, Measured, copy_examples, measure_command
 
-BIN = Path(sys.executable).parent
 SNAKEMAKE = (BIN / "snakemake", "--cores", "2", "--quiet", "all")
 RUN = (BIN / "mixplan", "run", "--cores", "2")
 ONE_RULE = 'rule one:\n    output: "done"\n    shell: "touch {output}"\n'
 STUDIES = 10
 REPEATS = 5
+STEP = re.compile(r"^(\w+): (\w+)", re.MULTILINE)
+RULES = ("series", "days", "solve", "figures")
 # Ten studies of the first example, cut short so that their first run is soon over.
 STUDY = """\
   study_{number}:
@@ -24,10 +25,9 @@ STUDY = """\
 
 def compare() -> Iterator[Comparison]:
     with TemporaryDirectory() as scratch:
-        bare, example = Path(scratch, "bare"), Path(scratch, "example")
+        bare, example = Path(scratch, "bare"), copy_examples(Path(scratch, "example"))
         bare.mkdir()
         (bare / "Snakefile").write_text(ONE_RULE)
-        measure_command([BIN / "mixplan", "init", example], bare)
         helped = _median([BIN / "mixplan", "--help"], example)
         yield Comparison("`mixplan --help`", helped, target="under 0.5 s", met=helped.seconds < 0.5)
         yield _after_a_change_of_cost(example)
@@ -45,13 +45,21 @@ def compare() -> Iterator[Comparison]:
 
 
 def _after_a_change_of_cost(example: Path) -> Comparison:
-    first = measure_command(RUN, example)
+    both = [*RUN, "xiamen", "fuzzy"]
+    first = measure_command(both, example)
     table = example / "resources/xiamen/parameters.csv"
     table.write_text(table.read_text("utf-8").replace("coal,price,2010,720", "coal,price,2010,750"), "utf-8")
-    again = measure_command(RUN, example)
-    is_as_meant = "solved 1 models" in again.answer and ": days" not in again.answer
-    work, reused = "Xiamen after one cost has changed", "solved again on the same days"
-    return Comparison(work, again, "its first run", first, agreement=reused, agrees=is_as_meant)
+    again = measure_command(both, example)
+    steps = {(study, rule) for study, rule in STEP.findall(again.answer) if rule in RULES}
+    return Comparison(
+        "`xiamen` and `fuzzy`, after a cost of the first has changed",
+        again,
+        "their first run",
+        first,
+        "only that case's solves and figures",
+        steps == {("xiamen", "solve"), ("xiamen", "figures")},
+        again.answer.splitlines()[-1],
+    )
 
 
 def _median(words: list[str | Path] | tuple[str | Path, ...], folder: Path) -> Measured:

@@ -1,5 +1,7 @@
 """From a problem to its program."""
 
+import logging
+import time
 from typing import TYPE_CHECKING
 
 from mixplan.model.problem import Problem
@@ -8,9 +10,12 @@ from mixplan.solve.program import Program
 if TYPE_CHECKING:
     from mixplan.model.blocks import Block
 
+log = logging.getLogger(__name__)
+
 
 def build(problem: Problem, *further: "Block") -> Program:
     """The one model, with any blocks that a method adds to it."""
+    started = time.thread_time()
     # Pyomo takes over a second to import, which a job that only solves or collects is spared.
     from pyomo.common.gc_manager import PauseGC
 
@@ -22,4 +27,6 @@ def build(problem: Problem, *further: "Block") -> Program:
         model = Model(problem)
         for add_block in (*BLOCKS, *further):
             add_block(model)
-        return compile_model(model)
+        program = compile_model(model)
+    log.debug(f"{len(program.columns):,} variables: built in {time.thread_time() - started:.3f} s")
+    return program
