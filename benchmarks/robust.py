@@ -78,6 +78,7 @@ def _problem(case: str) -> Any:
 
     import mixplan
     import mixplan.methods.robust.method
+    import mixplan.model.compiling
     from mixplan.methods.robust.demand import at_tolerance
 
     return at_tolerance(mixplan.load_case(case), 0.5)
