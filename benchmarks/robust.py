@@ -67,9 +67,9 @@ def stochastic(case: str, budget: float, cap: float, literal: bool) -> dict[str,
     if literal:
         demand.build = _literal().build_literal
     started = time.perf_counter()
-    search = _search(problem, demand.build(problem), cap)
+    search = _search(problem, demand.with_slopes(demand.build(problem), problem), cap)
     samples = draw_samples(problem, search.costs, SAMPLES, seed=1)
-    solution = StochasticProgram(problem, search.program, search.costs, samples, budget).solve(Context())
+    solution = StochasticProgram(search.program, search.costs, samples, budget).solve(Context())
     return {"answer": solution.objective, "seconds": time.perf_counter() - started}
 
 

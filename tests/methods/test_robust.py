@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -130,6 +132,7 @@ def test_the_rows_of_each_sample_are_those_of_its_own_model(tmp_path, kind):
     problem = mixplan.load_case(REPOSITORY / "resources/economy/case.yaml" if kind == "economy" else case)
     problem, random = demand.at_tolerance(problem, 0.9), np.random.default_rng(1)
     program, samples = build(problem), [demand.sampled(problem, random) for _ in range(5)]
-    for sample, found in zip(samples, demand.rows_for_each(samples, problem, program), strict=True):
+    for sample, start in product(samples, (program, demand.with_slopes(program, problem))):
+        found = demand.rows_for(sample, start)[program.rows.columns]
         assert not found.equals(program.rows)
         pd.testing.assert_frame_equal(found, build(sample).rows, rtol=1e-10)

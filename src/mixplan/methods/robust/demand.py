@@ -13,6 +13,7 @@ from mixplan.solve.program import NONE, Program
 
 DEMANDS = ("demand", "peak", "demand_index")
 LABEL = ["family", "name", "period"]
+INTERCEPT = "bound without demand"
 
 
 def ranged_demands(problem: Problem) -> list[Key]:
@@ -32,23 +33,42 @@ def sampled(problem: Problem, random: np.random.Generator) -> Problem:
     return problem.with_values({key: tracks[key].at(shares[key[0]]) for key in ranged_demands(problem)})
 
 
-def rows_for_each(problems: list[Problem], problem: Problem, program: Program) -> list[pd.DataFrame]:
-    """For many `problems` that differ from the program's own in demand alone.
+def with_slopes(program: Program, problem: Problem) -> Program:
+    """Notes beside each row how its bound moves with each demand, so that `rows_for` need build nothing.
 
-    A row's bound is linear in the demands of its period, so one build for each demand gives them all.
+    A row's bound is linear in the demands of its period, so one build for each demand tells all.
     """
-    keys, rows = ranged_demands(problem), program.rows
-    if len(keys) >= len(problems):
-        return [rows_for(other, program) for other in problems]
-    periods, moves = rows["period"].to_numpy(), np.zeros((len(problems), len(rows)))
-    for key in keys:
+    periods, bound = program.rows["period"].to_numpy(), _bound(program.rows)
+    noted = {INTERCEPT: bound}
+    for key in ranged_demands(problem):
         track = problem.parameters.tracks[key]
         is_low = track.value - track.low < track.high - track.value
         moved = problem.with_values({key: np.where(is_low, track.high, track.low)})
         span = moved.values(*key) - problem.values(*key)
-        shares = [(other.values(*key) - problem.values(*key)) / np.where(span, span, 1) for other in problems]
-        moves += np.array(shares)[:, periods] * (_bound(rows_for(moved, program)) - _bound(rows))
-    return [rows.assign(lower=rows["lower"] + move, upper=rows["upper"] + move) for move in moves]
+        slope = (_bound(_built_rows(moved, program)) - bound) / np.where(span, span, 1)[periods]
+        noted[_slope_column(key)] = slope
+        noted[INTERCEPT] = noted[INTERCEPT] - slope * problem.values(*key)[periods]
+    return replace(program, rows=program.rows.join(pd.DataFrame(noted)))
+
+
+def rows_for(problem: Problem, program: Program) -> pd.DataFrame:
+    """The program's rows, with the bounds that they have for this problem's demand."""
+    rows, keys = program.rows, ranged_demands(problem)
+    if not keys:
+        return rows
+    if INTERCEPT not in rows:
+        return _built_rows(problem, program)
+    slopes = np.nan_to_num([rows[_slope_column(key)] for key in keys])
+    demands = np.array([problem.values(*key) for key in keys])[:, rows["period"]]
+    bound, moves = rows[INTERCEPT].to_numpy() + (slopes * demands).sum(axis=0), slopes.any(axis=0)
+    sides = {side: rows[side].to_numpy() for side in ("lower", "upper")}
+    return rows.assign(
+        **{side: np.where(moves & np.isfinite(old), bound, old) for side, old in sides.items()}
+    )
+
+
+def _slope_column(key: Key) -> str:
+    return f"bound per {'.'.join(key)}"
 
 
 def _bound(rows: pd.DataFrame) -> np.ndarray:
@@ -56,13 +76,8 @@ def _bound(rows: pd.DataFrame) -> np.ndarray:
     return np.nan_to_num(np.where(np.isfinite(rows["lower"]), rows["lower"], rows["upper"]), posinf=0)
 
 
-def rows_for(problem: Problem, program: Program) -> pd.DataFrame:
-    """The program's rows, with the bounds that they have for this problem's demand.
-
-    They are read off a model of one slot.
-    """
-    if not ranged_demands(problem):
-        return program.rows
+def _built_rows(problem: Problem, program: Program) -> pd.DataFrame:
+    """The bounds are read off a model of one slot."""
     small = build(replace(problem, slots=annual_slots(problem.history))).rows
     yearly = program.rows[program.rows["slot"] == NONE].astype({"family": str, "name": str})
     moved = yearly[LABEL].merge(

@@ -24,7 +24,11 @@ log = logging.getLogger(__name__)
 
 
 def formulate(problem: Problem, settings: Settings) -> Programs:
-    return {MAIN: build(demand.at_tolerance(problem, settings.demand_tolerance))}
+    problem = demand.at_tolerance(problem, settings.demand_tolerance)
+    program = build(problem)
+    other_demands = len(settings.demand_sweep) + settings.samples * ("stochastic" in settings.approaches)
+    spares_builds = 0 < len(demand.ranged_demands(problem)) <= other_demands
+    return {MAIN: demand.with_slopes(program, problem) if spares_builds else program}
 
 
 def search(task: Task[Settings]) -> Tables:
@@ -108,8 +112,7 @@ class _Cut:
     def stochastic(self) -> Tables:
         problem, context = self.task.problem, self.task.context
         samples = draw_samples(problem, self.costs, self.settings.samples, context.seed)
-        built_for = demand.at_tolerance(problem, self.tolerance)
-        stochastic = StochasticProgram(built_for, self.search.program, self.costs, samples, self.budget)
+        stochastic = StochasticProgram(self.search.program, self.costs, samples, self.budget)
         solution = stochastic.solve(context)
         demands = {
             key: np.array([sample.problem.parameters.yearly(*key) for sample in samples])

@@ -32,9 +32,7 @@ def draw_samples(problem: Problem, costs: CostSet, count: int, seed: int) -> lis
 
 
 class StochasticProgram:
-    def __init__(
-        self, problem: Problem, program: Program, costs: CostSet, samples: list[Sample], budget: float
-    ) -> None:
+    def __init__(self, program: Program, costs: CostSet, samples: list[Sample], budget: float) -> None:
         self.single, self.budget = program, budget
         self.budget_needed: float | None = None
         """Set if the budget is why there is no plan."""
@@ -59,7 +57,7 @@ class StochasticProgram:
             self._placed(fleet, 0),
             *(self._placed(operation, number) for number in range(len(samples))),
         ]
-        drawn = demand.rows_for_each([sample.problem for sample in samples], problem, program)
+        drawn = (demand.rows_for(sample.problem, program) for sample in samples)
         rows = [program.rows[~is_operation], *(own[is_operation] for own in drawn)]
         self.sample_costs = sparse.vstack(
             [
