@@ -10,7 +10,8 @@ from math import ceil
 import numpy as np
 
 from mixplan.case.system import SYSTEM
-from mixplan.model.core import SKIP, Expression, Model, weighted_sum
+from mixplan.model.core import Expression, Model
+from mixplan.model.each_slot import BEFORE, EACH_SLOT, NOW, BySlot, Only, Slot
 from mixplan.model.problem import Problem
 
 COMMITMENT_PARAMETERS = ("min_output", "min_up", "min_down", "start_cost", "stop_cost")
@@ -48,31 +49,31 @@ def add_commitment(model: Model) -> None:
 
 def add_running_limits(model: Model) -> None:
     """All that binds the output once the commitment is known."""
-    problem, periods, slots = model.problem, model.periods, model.slots
-    plants, output, previous = committed_plants(problem), model["output"], problem.slots.previous.tolist()
+    problem, periods = model.problem, model.periods
+    plants, output = committed_plants(problem), model["output"]
     committed, started, stopped, below = (
-        model.variable(family, plants, periods, slots)
+        model.variable(family, plants, periods, EACH_SLOT)
         for family in ("committed", "started", "stopped", "below_minimum")
     )
     shortfall = _add_shortfalls(model)
-    most = {name: problem.availability(name).tolist() for name in plants}
-    least = {name: least_output(problem, name).tolist() for name in plants}
+    most = {name: problem.availability(name) for name in plants}
+    least = {name: least_output(problem, name) for name in plants}
 
-    @model.constraint(plants, periods, slots, unit="MW", says="starts and stops")
-    def switching(name: str, p: int, s: int) -> Expression:
-        change = committed[name, p, s] - committed[name, p, previous[s]]
+    @model.constraint(plants, periods, EACH_SLOT, unit="MW", says="starts and stops")
+    def switching(name: str, p: int, s: Slot) -> Expression:
+        change = committed[name, p, s] - committed[name, p, BEFORE]
         return change == started[name, p, s] - stopped[name, p, s]
 
-    @model.constraint(plants, periods, slots, unit="MW", says="the running capacity")
-    def most_output(name: str, p: int, s: int) -> Expression:
-        return output[name, p, s] <= most[name][p][s] * committed[name, p, s]
+    @model.constraint(plants, periods, EACH_SLOT, unit="MW", says="the running capacity")
+    def most_output(name: str, p: int, s: Slot) -> Expression:
+        return output[name, p, s] <= BySlot(most[name][p]) * committed[name, p, s]
 
-    @model.limit(plants, periods, slots, unit="MW", says="the least output of running units")
-    def min_output(name: str, p: int, s: int) -> Expression:
-        return output[name, p, s] + below[name, p, s] >= least[name][p][s] * committed[name, p, s]
+    @model.limit(plants, periods, EACH_SLOT, unit="MW", says="the least output of running units")
+    def min_output(name: str, p: int, s: Slot) -> Expression:
+        return output[name, p, s] + below[name, p, s] >= BySlot(least[name][p]) * committed[name, p, s]
 
-    @model.constraint(periods, slots, unit="MW")
-    def minimum_output_shortfall(p: int, s: int) -> Expression:
+    @model.constraint(periods, EACH_SLOT, unit="MW")
+    def minimum_output_shortfall(p: int, s: Slot) -> Expression:
         return shortfall["minimum_output", p, s] == sum(below[name, p, s] for name in plants)
 
     _replace_ramps(model, least)
@@ -83,15 +84,13 @@ def add_running_limits(model: Model) -> None:
 def _add_shortfalls(model: Model) -> Expression:
     """Without a price for lost load, nothing gives way."""
     most = None if model.problem.given(SYSTEM, "lost_load_cost") else 0
-    shortfall = model.variable("shortfall", list(SHORTFALLS), model.periods, model.slots, most=most)
-    penalised, weights = model.variable("penalised", model.periods), model.problem.slots.weight.tolist()
+    shortfall = model.variable("shortfall", list(SHORTFALLS), model.periods, EACH_SLOT, most=most)
+    penalised = model.variable("penalised", model.periods)
 
     @model.constraint(model.periods, unit="MWh/yr")
     def yearly_shortfall(p: int) -> Expression:
-        return penalised[p] == weighted_sum(
-            (share * weights[s], shortfall[kind, p, s])
-            for kind, share in SHORTFALLS.items()
-            for s in model.slots
+        return penalised[p] == sum(
+            share * model.over_the_year(shortfall[kind, p, NOW]) for kind, share in SHORTFALLS.items()
         )
 
     model.charge("shortfall", "lost_load_cost", penalised)
@@ -100,11 +99,11 @@ def _add_shortfalls(model: Model) -> Expression:
 
 def _add_whole_units(model: Model) -> None:
     lumpy = model.having("unit_size", committed_plants(model.problem))
-    online = model.variable("online", lumpy, model.periods, model.slots, whole=True)
+    online = model.variable("online", lumpy, model.periods, EACH_SLOT, whole=True)
     size = model.values(lumpy, "unit_size")
 
-    @model.constraint(lumpy, model.periods, model.slots, unit="MW", says="whole units", given=["unit_size"])
-    def whole_units_online(name: str, p: int, s: int) -> Expression:
+    @model.constraint(lumpy, model.periods, EACH_SLOT, unit="MW", says="whole units", given=["unit_size"])
+    def whole_units_online(name: str, p: int, s: Slot) -> Expression:
         return model["committed"][name, p, s] == size[name][p] * online[name, p, s]
 
 
@@ -135,50 +134,48 @@ def _add_up_and_down_times(model: Model) -> None:
 def _add_switching_costs(model: Model) -> None:
     plants, slots = committed_plants(model.problem), model.problem.slots
     starts = model.variable("starts", plants, model.periods)
-    times = (slots.weight / slots.duration).tolist()
 
     @model.constraint(plants, model.periods, unit="MW/yr")
     def yearly_starts(name: str, p: int) -> Expression:
-        return starts[name, p] == weighted_sum((times[s], model["started"][name, p, s]) for s in model.slots)
+        return starts[name, p] == BySlot(slots.weight / slots.duration) * model["started"][name, p, NOW]
 
     # A day repeats, so it has as many stops as starts.
     model.charge("start", "start_cost", starts)
     model.charge("stop", "stop_cost", starts)
 
 
-def _replace_ramps(model: Model, least: dict[str, list[list[float]]]) -> None:
+def _replace_ramps(model: Model, least: dict[str, np.ndarray]) -> None:
     """Only running units ramp, and a unit starts and stops at its least output, or one ramp if that is more."""
-    problem, periods, output = model.problem, model.periods, model["output"]
+    periods, slots, output = model.periods, model.problem.slots, model["output"]
     for family in ("ramp_up", "ramp_down"):
         model.constraints[family].deactivate()
-    pace = model.values(model.having("ramp", problem.system.fleet), "ramp")
-    followers, hours = np.flatnonzero(~problem.slots.is_first).tolist(), problem.slots.duration.tolist()
-    over = {way: model.variable(f"over_{way}", list(pace), periods, followers) for way in ("rise", "fall")}
+    pace = model.values(model.having("ramp", model.problem.system.fleet), "ramp")
+    over = {way: model.variable(f"over_{way}", list(pace), periods, EACH_SLOT) for way in ("rise", "fall")}
 
-    def within_ramp(way: str, name: str, p: int, s: int) -> Expression:
-        step = pace[name][p] * hours[s]
-        if step >= 1:
-            return SKIP
-        high, low = (s, s - 1) if way == "rise" else (s - 1, s)
-        change = output[name, p, high] - output[name, p, low] - over[way][name, p, s]
-        if name not in least:
-            return change <= step * model["capacity"][name, p]
-        started, stopped = model["started"][name, p, s], model["stopped"][name, p, s]
-        helping, hindering = (started, stopped) if way == "rise" else (stopped, started)
-        staying = model["committed"][name, p, s] - started
-        leap = max(least[name][p][high], step)
-        return change <= step * staying + leap * helping - least[name][p][low] * hindering
+    def within_ramp(way: str, name: str, p: int) -> Expression:
+        step = pace[name][p] * slots.duration
+        high, low = (NOW, BEFORE) if way == "rise" else (BEFORE, NOW)
+        change = output[name, p, high] - output[name, p, low] - over[way][name, p, NOW]
+        allowed = BySlot(step) * model["capacity"][name, p]
+        if name in least:
+            started, stopped = model["started"][name, p, NOW], model["stopped"][name, p, NOW]
+            helping, hindering = (started, stopped) if way == "rise" else (stopped, started)
+            staying = model["committed"][name, p, NOW] - started
+            floor = {NOW: least[name][p], BEFORE: least[name][p][slots.previous]}
+            leap = np.maximum(floor[high], step)
+            allowed = BySlot(step) * staying + BySlot(leap) * helping - BySlot(floor[low]) * hindering
+        return Only(change <= allowed, where=~slots.is_first & (step < 1))
 
-    @model.limit(list(pace), periods, followers, unit="MW", says="the ramp limit, up", given=["ramp"])
-    def running_ramp_up(name: str, p: int, s: int) -> Expression:
-        return within_ramp("rise", name, p, s)
+    @model.limit(list(pace), periods, EACH_SLOT, unit="MW", says="the ramp limit, up", given=["ramp"])
+    def running_ramp_up(name: str, p: int, _: Slot) -> Expression:
+        return within_ramp("rise", name, p)
 
-    @model.limit(list(pace), periods, followers, unit="MW", says="the ramp limit, down", given=["ramp"])
-    def running_ramp_down(name: str, p: int, s: int) -> Expression:
-        return within_ramp("fall", name, p, s)
+    @model.limit(list(pace), periods, EACH_SLOT, unit="MW", says="the ramp limit, down", given=["ramp"])
+    def running_ramp_down(name: str, p: int, _: Slot) -> Expression:
+        return within_ramp("fall", name, p)
 
-    @model.constraint(["ramp_up", "ramp_down"], periods, followers, unit="MW")
-    def ramp_shortfall(kind: str, p: int, s: int) -> Expression:
+    @model.constraint(["ramp_up", "ramp_down"], periods, EACH_SLOT, unit="MW")
+    def ramp_shortfall(kind: str, p: int, s: Slot) -> Expression:
         beyond = over["rise" if kind == "ramp_up" else "fall"]
         return model["shortfall"][kind, p, s] == sum(beyond[name, p, s] for name in pace)
 
@@ -201,6 +198,6 @@ def _add_curtailment(model: Model) -> None:
 def _add_shared_power(model: Model) -> None:
     """A store may charge for part of a slot and discharge for the rest, but not do both at once."""
 
-    @model.constraint(model.problem.system.of_kind("storage"), model.periods, model.slots, unit="MW")
-    def shared_power(name: str, p: int, s: int) -> Expression:
+    @model.constraint(model.problem.system.of_kind("storage"), model.periods, EACH_SLOT, unit="MW")
+    def shared_power(name: str, p: int, s: Slot) -> Expression:
         return model["charge"][name, p, s] + model["output"][name, p, s] <= model["capacity"][name, p]

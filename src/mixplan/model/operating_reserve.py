@@ -2,9 +2,12 @@
 
 from math import inf, sqrt
 
+import numpy as np
+
 from mixplan.case.system import SYSTEM
 from mixplan.model.commitment import committed_plants, least_output
-from mixplan.model.core import SKIP, Expression, Model, weighted_sum
+from mixplan.model.core import Expression, Model
+from mixplan.model.each_slot import BEFORE, EACH_SLOT, BySlot, Only, Slot
 
 RESERVE_HOURS = 1.0
 """For how long a store must be able to keep up the reserve that it offers."""
@@ -18,74 +21,74 @@ def add_operating_reserve(model: Model) -> None:
 
 
 def _add_upward(model: Model) -> None:
-    problem, periods, slots, system = model.problem, model.periods, model.slots, model.problem.system
+    problem, periods, system = model.problem, model.periods, model.problem.system
     stores, imports, committed = (
         system.of_kind("storage"),
         system.of_kind("import"),
         committed_plants(problem),
     )
-    most = {name: problem.availability(name).tolist() for name in system.technologies}
+    most = {name: problem.availability(name) for name in system.technologies}
     limit, delivered = model.values(imports, "capacity_limit"), model.values(imports, "efficiency")
     duration, efficiency, floor = (
         model.values(stores, what) for what in ("duration", "efficiency", "min_level")
     )
     share, safety = model.system_values("upward_reserve"), model.system_values("supply_safety")
-    shape, previous, capacity = problem.load_shape().tolist(), problem.slots.previous, model["capacity"]
-    at_hand = model.variable("discharge_at_hand", stores, periods, slots)
+    shape, capacity = problem.load_shape(), model["capacity"]
+    at_hand = model.variable("discharge_at_hand", stores, periods, EACH_SLOT)
 
-    @model.constraint(stores, periods, slots, unit="MW")
-    def power_to_discharge(name: str, p: int, s: int) -> Expression:
-        return at_hand[name, p, s] <= most[name][p][s] * capacity[name, p]
+    @model.constraint(stores, periods, EACH_SLOT, unit="MW")
+    def power_to_discharge(name: str, p: int, s: Slot) -> Expression:
+        return at_hand[name, p, s] <= BySlot(most[name][p]) * capacity[name, p]
 
-    @model.constraint(stores, periods, slots, unit="MWh")
-    def energy_to_discharge(name: str, p: int, s: int) -> Expression:
-        stored = model["level"][name, p, previous[s]] - floor[name][p] * duration[name][p] * capacity[name, p]
+    @model.constraint(stores, periods, EACH_SLOT, unit="MWh")
+    def energy_to_discharge(name: str, p: int, s: Slot) -> Expression:
+        stored = model["level"][name, p, BEFORE] - floor[name][p] * duration[name][p] * capacity[name, p]
         return RESERVE_HOURS * at_hand[name, p, s] <= sqrt(efficiency[name][p]) * stored
 
     # supply_safety × the most that running plants, stores and imports could give ≥ load × (1 + reserve)
     @model.constraint(
-        periods, slots, unit="MW", role="need", says="the upward reserve", given=["upward_reserve"]
+        periods, EACH_SLOT, unit="MW", role="need", says="the upward reserve", given=["upward_reserve"]
     )
-    def upward_reserve(p: int, s: int) -> Expression:
-        if any(limit[name][p] == inf and most[name][p][s] for name in imports):
-            return SKIP
-        bought = sum(
-            most[name][p][s] * delivered[name][p] * limit[name][p] for name in imports if most[name][p][s]
-        )
-        running = weighted_sum(
-            (most[name][p][s], model["committed"][name, p, s] if name in committed else capacity[name, p])
+    def upward_reserve(p: int, s: Slot) -> Expression:
+        bought, is_unlimited = np.zeros(len(model.slots)), np.zeros(len(model.slots), bool)
+        for name in imports:
+            if limit[name][p] == inf:
+                is_unlimited |= most[name][p] > 0
+            else:
+                bought += most[name][p] * delivered[name][p] * limit[name][p]
+        running = sum(
+            BySlot(most[name][p])
+            * (model["committed"][name, p, s] if name in committed else capacity[name, p])
             for name in system.plants
         )
-        supply = safety[p] * (running + bought + sum(at_hand[name, p, s] for name in stores))
-        need = (1 + share[p]) * shape[p][s] * model["demand"][p]
-        return supply + model["shortfall"]["upward_reserve", p, s] >= need
+        supply = safety[p] * (running + BySlot(bought) + sum(at_hand[name, p, s] for name in stores))
+        need = (1 + share[p]) * BySlot(shape[p]) * model["demand"][p]
+        return Only(supply + model["shortfall"]["upward_reserve", p, s] >= need, where=~is_unlimited)
 
 
 def _add_downward(model: Model) -> None:
-    problem, periods, slots = model.problem, model.periods, model.slots
+    problem, periods = model.problem, model.periods
     stores, capacity = problem.system.of_kind("storage"), model["capacity"]
-    least = {name: least_output(problem, name).tolist() for name in committed_plants(problem)}
+    least = {name: least_output(problem, name) for name in committed_plants(problem)}
     duration, efficiency = model.values(stores, "duration"), model.values(stores, "efficiency")
     share, safety = model.system_values("downward_reserve"), model.system_values("supply_safety")
-    shape, previous = problem.load_shape().tolist(), problem.slots.previous
-    at_hand = model.variable("charge_at_hand", stores, periods, slots)
+    shape = problem.load_shape()
+    at_hand = model.variable("charge_at_hand", stores, periods, EACH_SLOT)
 
-    @model.constraint(stores, periods, slots, unit="MW")
-    def power_to_charge(name: str, p: int, s: int) -> Expression:
+    @model.constraint(stores, periods, EACH_SLOT, unit="MW")
+    def power_to_charge(name: str, p: int, s: Slot) -> Expression:
         return at_hand[name, p, s] <= capacity[name, p]
 
-    @model.constraint(stores, periods, slots, unit="MWh")
-    def room_to_charge(name: str, p: int, s: int) -> Expression:
-        room = duration[name][p] * capacity[name, p] - model["level"][name, p, previous[s]]
+    @model.constraint(stores, periods, EACH_SLOT, unit="MWh")
+    def room_to_charge(name: str, p: int, s: Slot) -> Expression:
+        room = duration[name][p] * capacity[name, p] - model["level"][name, p, BEFORE]
         return RESERVE_HOURS * sqrt(efficiency[name][p]) * at_hand[name, p, s] <= room
 
     # supply_safety × the least that running plants must give − what stores could take ≤ load × (1 − reserve)
     @model.constraint(
-        periods, slots, unit="MW", role="need", says="the downward reserve", given=["downward_reserve"]
+        periods, EACH_SLOT, unit="MW", role="need", says="the downward reserve", given=["downward_reserve"]
     )
-    def downward_reserve(p: int, s: int) -> Expression:
-        floor = weighted_sum(
-            (safety[p] * least[name][p][s], model["committed"][name, p, s]) for name in least
-        )
+    def downward_reserve(p: int, s: Slot) -> Expression:
+        floor = sum(BySlot(safety[p] * least[name][p]) * model["committed"][name, p, s] for name in least)
         taken = sum(at_hand[name, p, s] for name in stores) + model["shortfall"]["downward_reserve", p, s]
-        return floor - taken <= (1 - share[p]) * shape[p][s] * model["demand"][p]
+        return floor - taken <= (1 - share[p]) * BySlot(shape[p]) * model["demand"][p]
