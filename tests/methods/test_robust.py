@@ -136,3 +136,14 @@ def test_the_rows_of_each_sample_are_those_of_its_own_model(tmp_path, kind):
         found = demand.rows_for(sample, start)[program.rows.columns]
         assert not found.equals(program.rows)
         pd.testing.assert_frame_equal(found, build(sample).rows, rtol=1e-10)
+
+
+@pytest.mark.parametrize("noise", [1e-12, -1e-12])
+def test_terms_of_equal_harm_rise_alike_in_the_worst_case(tmp_path, noise):
+    rows = {f"{name}.variable_cost": (10, 20, 30) for name in "abcd"} | {"system.demand": 1e6}
+    problem = mixplan.load_case(write_case(tmp_path, dict.fromkeys("abcd", "dispatchable"), rows))
+    program = build(problem)
+    costs, x = CostSet.of(program, problem.timeline, "share"), np.zeros(len(program.columns))
+    x[program.columns_of("generation")] = [9, 5, 5 + noise, 1]
+    # Half of four terms may rise: the worst, and one more between the two that tie.
+    assert costs.worst_shares(x, 0.5) == pytest.approx([1, 0.5, 0.5, 0])

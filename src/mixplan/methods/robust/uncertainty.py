@@ -16,6 +16,7 @@ from mixplan.solve.program import Program
 UNCERTAIN = ("investment", "fixed_cost", "variable_cost", "price")
 PER_KW = ("investment", "fixed_cost")
 TERM = ["name", "parameter", "period"]
+TIE = 1e-8
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,19 @@ class CostSet:
         )
 
     def worst_shares(self, x: np.ndarray, tolerance: float) -> np.ndarray:
-        """The u_k that hurt a plan most: the terms with most harm for their size rise first."""
-        order, _ = self._by_harm(x)
-        sizes, shares = self.sizes[order], np.zeros(len(self))
-        shares[order] = np.clip((tolerance - (sizes.cumsum() - sizes)) / sizes, 0, 1)
-        return shares
+        """The u_k that hurt a plan most: the terms with most harm for their size rise first.
+
+        A robust plan makes many terms equally harmful. Those rise alike, so that no rounding decides among them.
+        """
+        order, harms = self._by_harm(x)
+        if not len(order):
+            return np.zeros(0)
+        rates = harms / self.sizes
+        last = order[np.searchsorted(self.sizes[order].cumsum()[:-1], tolerance)]
+        is_tied = np.isclose(rates, rates[last], rtol=TIE, atol=0)
+        is_full = (rates > rates[last]) & ~is_tied
+        share = (tolerance - self.sizes[is_full].sum()) / self.sizes[is_tied].sum()
+        return np.where(is_tied, np.clip(share, 0, 1), is_full)
 
     def tolerance_of(self, x: np.ndarray, budget: float) -> float:
         """The largest θ at which this very plan and operation is within the budget."""
