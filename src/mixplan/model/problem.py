@@ -17,7 +17,7 @@ from mixplan.series.time_spec import TimeSpec
 from mixplan.tables import Tables
 
 MOST_OUTPUTS = 20_000_000
-"""Building takes about 3 kB of memory for each."""
+"""Solving takes 2 to 4 kB of memory for each."""
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,7 @@ from mixplan.solve.solver import Context, Solution, sizes_of
 
 log = logging.getLogger(__name__)
 
-SPLIT_FROM = 10_000
+SPLIT_FROM = 4_000
 """Columns, below which the whole program is as quick."""
 BLOCKS_FOR_ONE_SOLVE = 10
 """The first cuts are dear. They pay once many blocks share them, or many solves."""
