@@ -51,14 +51,17 @@ def _after_a_change_of_cost(example: Path) -> Comparison:
     table.write_text(table.read_text("utf-8").replace("coal,price,2010,720", "coal,price,2010,750"), "utf-8")
     again = measure_command(both, example)
     steps = {(study, rule) for study, rule in STEP.findall(again.answer) if rule in RULES}
+    solved = again.answer.splitlines()[-1]
+    is_as_meant = steps == {("xiamen", "solve"), ("xiamen", "figures")} and solved == "solved 1 models"
     return Comparison(
         "`xiamen` and `fuzzy`, after a cost of the first has changed",
         again,
         "their first run",
         first,
         "only that case's solves and figures",
-        steps == {("xiamen", "solve"), ("xiamen", "figures")},
-        again.answer.splitlines()[-1],
+        met=is_as_meant,
+        agreement=solved,
+        agrees=is_as_meant,
     )
 
 
