@@ -16,6 +16,7 @@ from typing import Any
 
 import psutil
 
+from mixplan.case.sources import LOCAL_COPIES
 from mixplan.workflow import SNAKEFILE
 
 ROOT = Path(__file__).parents[1]
@@ -121,4 +122,4 @@ def copy_examples(folder: Path) -> Path:
 
 
 def spare_downloads() -> None:
-    os.environ["MIXPLAN_DATA"] = str(public("data").resolve())
+    os.environ[LOCAL_COPIES] = str(public("data").resolve())

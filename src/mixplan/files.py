@@ -8,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+LISTING = "tables.json"
+"""Names a study's tables, each with its checksum."""
 STATE = Path(".snakemake/mixplan")
 """What is kept between runs, and may be deleted."""
 

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from mixplan.errors import InputError, Place
-from mixplan.files import read_json, replacing
+from mixplan.files import LISTING, read_json, replacing
 
 FORMAT_VERSION = 1
 FORMAT_KEY = b"mixplan.format"
@@ -93,7 +93,7 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
 
 def read_results(folder: str | Path) -> Tables:
     """The tables in `results/<study>`, with their units in each one's `attrs["units"]`."""
-    listing = Path(folder, "tables.json")
+    listing = Path(folder, LISTING)
     if not listing.is_file():
         raise InputError("holds no results; run its study first", Place(str(folder)))
     return {name: read_table(Path(folder, f"{name}.parquet")) for name in read_json(listing)}

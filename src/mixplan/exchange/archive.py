@@ -12,9 +12,9 @@ from mixplan.case.sources import Source
 from mixplan.case.strict import nested
 from mixplan.errors import Faults, InputError, MixplanError, Place
 from mixplan.exchange.archive_metadata import METADATA, describe_crate
-from mixplan.files import replacing, write_json, write_text
+from mixplan.files import LISTING, replacing, write_json, write_text
 from mixplan.lineage.code import installed_version
-from mixplan.lineage.records import LISTING, RESULTS, Record
+from mixplan.lineage.records import RESULTS, Record
 from mixplan.lineage.trace import Lineage
 from mixplan.lineage.verify import describe, find_faults
 from mixplan.workflow import SNAKEFILE

@@ -8,7 +8,7 @@ from mixplan.errors import InputError, Place, unknown
 from mixplan.exchange.iamc import iamc_table
 from mixplan.exchange.mps import write_mps
 from mixplan.exchange.spreadsheets import write_csv_files, write_workbook
-from mixplan.files import read_json, write_text
+from mixplan.files import LISTING, read_json, write_text
 from mixplan.report.spreadsheet_text import as_csv
 from mixplan.solve.program import Program
 from mixplan.tables import Tables, read_tables, units_of, with_units
@@ -74,7 +74,7 @@ def _folder(study: str, holding: str) -> Path:
 
 
 def _tables(study: str, scenario: str | None) -> Tables:
-    tables = read_results(_folder(study, "tables.json"))
+    tables = read_results(_folder(study, LISTING))
     if scenario is None:
         return tables
     if scenario not in (known := tables["summary"]["scenario"].unique().tolist()):

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from mixplan.errors import InputError, Place
+from mixplan.files import LISTING
 from mixplan.lineage.movements import movements
-from mixplan.lineage.records import LISTING, RESULTS, Record
+from mixplan.lineage.records import RESULTS, Record
 from mixplan.lineage.staleness import setting_changes
 from mixplan.tables import read_table
 

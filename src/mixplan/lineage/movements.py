@@ -6,9 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mixplan.files import read_json
-from mixplan.lineage.records import LISTING
-from mixplan.tables import read_table, units_of
+from mixplan.tables import read_results, units_of
 
 PLAN = ["scenario", "plan"]
 NOISE = 1e-6
@@ -16,10 +14,7 @@ NOISE = 1e-6
 
 
 def movements(before: Path, after: Path) -> Iterator[str]:
-    old, new = (
-        {name: read_table(folder / f"{name}.parquet") for name in read_json(folder / LISTING)}
-        for folder in (before, after)
-    )
+    old, new = read_results(before), read_results(after)
     by_plan: dict[tuple[str, str], list[str]] = {}
     for plan, line in _summaries(old["summary"], new["summary"]):
         by_plan.setdefault(plan, []).append(line)

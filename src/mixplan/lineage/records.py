@@ -13,7 +13,6 @@ from mixplan.files import read_json, write_json
 
 FORMAT_VERSION = 1
 RESULTS = Path("results")
-LISTING = "tables.json"
 
 
 @dataclass(frozen=True)

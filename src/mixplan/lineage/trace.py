@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from mixplan.errors import InputError, Place, unknown
+from mixplan.files import LISTING
 from mixplan.lineage.checksums import Checksums
-from mixplan.lineage.records import LISTING, RESULTS, Record, record_paths
+from mixplan.lineage.records import RESULTS, Record, record_paths
 
 ROW_FIELDS = (
     "sheet",

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Literal
 
 from mixplan.errors import InputError
+from mixplan.files import LISTING
 from mixplan.lineage.checksums import Checksums
-from mixplan.lineage.records import LISTING, RESULTS, Record, record_paths
+from mixplan.lineage.records import RESULTS, Record, record_paths
 from mixplan.lineage.staleness import stamp_changes
 from mixplan.lineage.trace import Lineage
 from mixplan.workflow.config import Studies

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from mixplan.files import read_json
+from mixplan.files import LISTING, read_json
 from mixplan.report.colours import technology_colours
 from mixplan.tables import read_table
 
@@ -17,7 +17,7 @@ class Results:
         self.kinds = dict(kinds)
         self.colours = technology_colours(self.kinds, colours)
         self.read: list[str] = []
-        self._names = read_json(folder / "tables.json")
+        self._names = read_json(folder / LISTING)
         self._loaded: dict[Path, pd.DataFrame] = {}
 
     def table(self, name: str) -> pd.DataFrame:

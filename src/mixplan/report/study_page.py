@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Any
 
-from mixplan.files import read_json, write_json
+from mixplan.files import LISTING, read_json, write_json
 from mixplan.lineage.render import as_tree
 from mixplan.lineage.trace import Lineage, Step
 from mixplan.report.page import chart_library, write_page
@@ -45,7 +45,7 @@ def write_report(
         **found,
         figures=figures,
         rows=rows.rows,
-        files=list(read_json(folder / "tables.json")),
+        files=list(read_json(folder / LISTING)),
         versions=dict(sorted(versions.items())),
         seed=records[0].seed,
         library=chart_library(),

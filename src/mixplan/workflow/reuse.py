@@ -12,8 +12,8 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from mixplan.files import STATE, checksum, replacing
-from mixplan.lineage.records import LISTING, RESULTS, Record, record_path
+from mixplan.files import LISTING, STATE, checksum, replacing
+from mixplan.lineage.records import RESULTS, Record, record_path
 from mixplan.workflow.recipes.recipe import Recipe
 
 SHELVES = STATE / "kept"
