@@ -38,18 +38,18 @@ def _add_caps(model: Model) -> None:
     has_peak = model.problem.given(SYSTEM, "co2_peak_year")
     peak_year = model.system_values("co2_peak_year")[0] if has_peak else inf
 
-    @model.limit(model.periods, unit="t/yr", says="the yearly CO2 cap")
+    @model.limit(model.periods, unit="t/yr", says="the yearly CO2 cap", soft=True)
     def co2_cap(p: int) -> Expression:
         return yearly[p] <= cap[p] if cap[p] < inf else SKIP
 
-    @model.limit([SYSTEM], unit="t", says="the CO2 budget")
+    @model.limit([SYSTEM], unit="t", says="the CO2 budget", soft=True)
     def co2_budget(_: str) -> Expression:
         return model["total_co2"][SYSTEM] <= budget if budget < inf else SKIP
 
     # Each period is held to the same one of the year before, so that seasons are not taken for a rise.
     step = model.problem.timeline.ticks_per_year
 
-    @model.limit(model.periods[step:], unit="t/yr", says="no rise of CO2 after its peak year")
+    @model.limit(model.periods[step:], unit="t/yr", says="no rise of CO2 after its peak year", soft=True)
     def co2_peak_year(p: int) -> Expression:
         return yearly[p] <= yearly[p - step] if years[p] > peak_year else SKIP
 
@@ -71,7 +71,7 @@ def _add_trading(model: Model) -> None:
     def carbon_account(p: int) -> Expression:
         return model["direct_co2"][p] == quota[p] + bought[p] + (excess[p] if len(excess) else 0)
 
-    @model.limit(periods, unit="t/yr", says="the most CO2 that may be bought")
+    @model.limit(periods, unit="t/yr", says="the most CO2 that may be bought", soft=True)
     def purchase_limit(p: int) -> Expression:
         return bought[p] <= limit[p] * quota[p] if limit[p] < inf else SKIP
 

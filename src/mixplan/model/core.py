@@ -108,6 +108,7 @@ class Model:
         says: str = "",
         role: Role = "definition",
         given: Sequence[str] = (),
+        soft: bool = False,
     ) -> Callable[[Rule], None]:
         """Decorates a rule, whose name becomes that of the family. See `Family` for the rest."""
 
@@ -123,15 +124,15 @@ class Model:
             self.pyomo.add_component(family, constraint)
             self.constraints[family] = constraint
             parameters = (family,) if role == "limit" and not given else tuple(given)
-            self.families[family] = Family(role, unit, says or family.replace("_", " "), parameters)
+            self.families[family] = Family(role, unit, says or family.replace("_", " "), parameters, soft)
 
         return add
 
     def limit(
-        self, *index: Sequence[Any], unit: str, says: str, given: Sequence[str] = ()
+        self, *index: Sequence[Any], unit: str, says: str, given: Sequence[str] = (), soft: bool = False
     ) -> Callable[[Rule], None]:
         """A constraint that the user sets, through the parameter of the rule's name unless others are `given`."""
-        return self.constraint(*index, unit=unit, says=says, role="limit", given=given)
+        return self.constraint(*index, unit=unit, says=says, role="limit", given=given, soft=soft)
 
     def charge(self, kind: str, parameter: str, amounts: Any) -> None:
         """A yearly cost: the parameter's price for each unit of a variable by name and period, or by period."""

@@ -117,5 +117,15 @@ def _add_unserved(model: Model) -> Expression:
     def yearly_lost_load(p: int) -> Expression:
         return lost_load[p] == model.over_the_year(unserved[p, NOW])
 
+    # Without storage the balance says this already; with it, what is shed could be stored.
+    periods, shape = (
+        model.periods if model.problem.system.of_kind("storage") else [],
+        model.problem.load_shape(),
+    )
+
+    @model.constraint(periods, EACH_SLOT, unit="MW", says="the most load that can be shed")
+    def most_unserved(p: int, s: Slot) -> Expression:
+        return unserved[p, s] <= BySlot(shape[p]) * model["demand"][p]
+
     model.charge("lost_load", "lost_load_cost", lost_load)
     return unserved

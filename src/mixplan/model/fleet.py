@@ -86,7 +86,7 @@ def _add_renewable_share(model: Model) -> None:
     share = model.system_values("renewable_build_share")
 
     # Units are lumpy, so periods shorter than a year meet the share together.
-    @model.limit(model.periods, unit="MW", says="the least renewable share of new capacity")
+    @model.limit(model.periods, unit="MW", says="the least renewable share of new capacity", soft=True)
     def renewable_build_share(p: int) -> Expression:
         together = np.flatnonzero(years == years[p]).tolist()
         if p != together[0]:

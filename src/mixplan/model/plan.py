@@ -27,6 +27,11 @@ class Plan:
         return by_name_and_period(self.problem.timeline, key, names, **columns)
 
     @property
+    def load(self) -> np.ndarray:
+        """MW by period and slot."""
+        return self.problem.load_shape() * self.by_period("demand")[:, np.newaxis]
+
+    @property
     def generation(self) -> dict[str, np.ndarray]:
         names = list(self.problem.system.technologies)
         return dict(zip(names, self.by_period("generation", names), strict=True))

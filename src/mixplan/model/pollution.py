@@ -32,7 +32,7 @@ def add_pollution(model: Model) -> None:
         passed = weighted_sum((1 - removal[control][p], treated[control, p]) for control in controls)
         return escaped[pollutant, p] == (passed if controls else made(pollutant, p))
 
-    @model.limit(pollutants, periods, unit="t/yr", says="the allowance")
+    @model.limit(pollutants, periods, unit="t/yr", says="the allowance", soft=True)
     def allowance(pollutant: str, p: int) -> Expression:
         return escaped[pollutant, p] <= most[pollutant][p] if most[pollutant][p] < inf else SKIP
 

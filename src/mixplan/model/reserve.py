@@ -28,6 +28,7 @@ def add_reserve(model: Model) -> None:
         role="need",
         says="the peak with its reserve",
         given=["reserve_margin", "credit"],
+        soft=True,
     )
     def reserve(p: int) -> Expression:
         firm = weighted_sum((credit[name][p], model["capacity"][name, p]) for name in system.fleet)

@@ -2,6 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -59,7 +60,11 @@ class Operation:
     def __init__(self, program: Program, context: Context, cost: np.ndarray | None = None) -> None:
         self.program, self.threads = program, context.threads
         self.cost = program.cost() if cost is None else cost
-        self.held, self.sizes = program.columns_of(*BUILD_DECISIONS), sizes_of(program)
+        self._constants = constants = _constants(program)
+        self.held, self.sizes = (
+            np.r_[program.columns_of(*BUILD_DECISIONS), constants.columns],
+            sizes_of(program),
+        )
         self.folded = Folded(program, self.cost, self.held)
         free = np.setdiff1d(np.flatnonzero(self.folded.has_column), self.held, assume_unique=True)
         is_operation = np.diff(program.matrix[:, free].indptr) > 0
@@ -71,7 +76,12 @@ class Operation:
 
     def solve(self, decisions: np.ndarray) -> Solution:
         """`decisions` are the values of the program's `BUILD_DECISIONS`."""
-        return self.joined(decisions, self.solve_blocks(decisions))
+        rows, columns, factors = self._constants
+        held = np.r_[decisions, self.program.row_bounds(rows)[1] / factors]
+        solution = self.joined(held, self.solve_blocks(held))
+        if solution.duals is not None:
+            solution.duals[rows] = (self.cost - solution.duals @ self.program.matrix)[columns] / factors
+        return solution
 
     def solve_blocks(self, decisions: np.ndarray) -> list[Solution]:
         with ThreadPoolExecutor(self.threads) as pool:
@@ -87,6 +97,26 @@ class Operation:
         self.folded.fill_in(x)
         status = next((part.status for part in parts if part.status != "optimal"), parts[0].status)
         return Solution(status, x, float(self.cost @ x), max(part.gap for part in parts), duals)
+
+
+class _Constants(NamedTuple):
+    """The totals that an equation sets outright, such as a stated demand.
+
+    Held like the fleet, they turn rows into bounds, and leave no column that touches every slot.
+    """
+
+    rows: np.ndarray
+    columns: np.ndarray
+    factors: np.ndarray
+
+
+def _constants(program: Program) -> _Constants:
+    matrix, (lower, upper) = program.matrix, program.row_bounds()
+    rows = np.flatnonzero((np.diff(matrix.indptr) == 1) & (lower == upper) & (upper != 0))
+    columns, factors = matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
+    is_total = program.columns["slot"].to_numpy()[columns] == NONE
+    is_total &= ~np.isin(columns, program.columns_of(*BUILD_DECISIONS))
+    return _Constants(rows[is_total], columns[is_total], factors[is_total])
 
 
 def _by_period(

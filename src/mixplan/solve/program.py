@@ -43,6 +43,8 @@ class Family:
     says: str
     given: tuple[str, ...]
     """The parameters behind it."""
+    soft: bool = False
+    """A rule of policy and not of physics: a fixed fleet breaks it before it sheds load."""
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,7 @@ class Program:
         shape = (len(rows), len(columns))
         matrix = sparse.csr_array((entries["value"], (entries["row"], entries["column"])), shape=shape)
         families = {
-            row.family: Family(row.role, row.unit, row.says, tuple(row.given))
+            row.family: Family(row.role, row.unit, row.says, tuple(row.given), getattr(row, "soft", False))
             for row in tables["families"].itertuples()
         }
         return cls(columns, rows, matrix, tables["costs"], families, tuple(tables["periods"]["period"]))

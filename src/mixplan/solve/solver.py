@@ -127,16 +127,14 @@ class Solver:
         self.row_lower, self.row_upper = self.row_lower[kept], self.row_upper[kept]
 
     def bound_columns(self, columns: np.ndarray, lower: ArrayLike, upper: ArrayLike) -> None:
-        self.lower[columns], self.upper[columns] = lower, upper
-        ordered = np.unique(columns)
-        sizes = self.sizes[ordered]
-        self._backend.bound_columns(ordered, self.lower[ordered] / sizes, self.upper[ordered] / sizes)
+        moved = _move(self.lower, self.upper, columns, lower, upper)
+        sizes = self.sizes[moved]
+        self._backend.bound_columns(moved, self.lower[moved] / sizes, self.upper[moved] / sizes)
 
     def bound_rows(self, rows: np.ndarray, lower: ArrayLike, upper: ArrayLike) -> None:
-        self.row_lower[rows], self.row_upper[rows] = lower, upper
-        ordered = np.unique(rows)
-        sizes = self._row_sizes[ordered]
-        self._backend.bound_rows(ordered, self.row_lower[ordered] / sizes, self.row_upper[ordered] / sizes)
+        moved = _move(self.row_lower, self.row_upper, rows, lower, upper)
+        sizes = self._row_sizes[moved]
+        self._backend.bound_rows(moved, self.row_lower[moved] / sizes, self.row_upper[moved] / sizes)
 
     def forget(self) -> None:
         """The next solve starts cold, which is quicker after a change that presolve can exploit."""
@@ -204,6 +202,16 @@ def sizes_of(program: Program) -> np.ndarray:
     """The units in which a solver counts the program's columns."""
     bounds = scaling.bound_magnitudes(*program.row_bounds())
     return scaling.column_sizes(program.matrix, bounds, program.columns["whole"].to_numpy())
+
+
+def _move(
+    lower: np.ndarray, upper: np.ndarray, at: np.ndarray, least: ArrayLike, most: ArrayLike
+) -> np.ndarray:
+    """Sets these bounds in place. Returns, in order, the positions at which one has changed."""
+    has_moved = np.zeros(len(lower), bool)
+    has_moved[at] = (lower[at] != least) | (upper[at] != most)
+    lower[at], upper[at] = least, most
+    return np.flatnonzero(has_moved)
 
 
 def _spread(values: ArrayLike, like: np.ndarray) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""The one way to fix a plan's fleet and operate it."""

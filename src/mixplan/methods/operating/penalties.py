@@ -1,0 +1,40 @@
+"""What it costs to break a yearly limit, so that a fixed fleet keeps it if it can, but sheds no load for it."""
+
+import numpy as np
+from scipy import sparse
+
+from mixplan.solve.program import NONE, Program
+
+SHARE_OF_SHEDDING = 0.5
+
+
+def penalties(program: Program, rows: np.ndarray) -> np.ndarray:
+    """For a unit beyond each row: half of what it would cost to avoid it by shedding the MWh that uses most."""
+    generation = program.columns_of("generation")
+    shedding = program.cost()[program.columns_of("lost_load")][
+        program.columns["period"].to_numpy()[generation]
+    ]
+    use = np.zeros(len(program.columns))
+    use[generation] = 1 / np.maximum(shedding, 1e-9)
+    per_money = _largest_terms(program.matrix[rows], _through_totals(program, use))
+    return SHARE_OF_SHEDDING / np.where(per_money > 0, per_money, use.max())
+
+
+def _through_totals(program: Program, use: np.ndarray) -> np.ndarray:
+    """Follows the yearly equations from generation to each total that is made of it, such as fuel or CO2."""
+    lower, upper = program.row_bounds()
+    yearly = program.matrix[(lower == upper) & (program.rows["slot"] == NONE).to_numpy()]
+    yearly = yearly[abs(yearly) @ (program.columns["slot"] != NONE).to_numpy() == 0]
+    entries = yearly.tocoo()
+    while True:
+        offered = _largest_terms(yearly, use)[entries.row] / np.abs(entries.data)
+        is_new = (use[entries.col] == 0) & (offered > 0)
+        if not is_new.any():
+            return use
+        np.maximum.at(use, entries.col[is_new], offered[is_new])
+
+
+def _largest_terms(matrix: sparse.csr_array, x: np.ndarray) -> np.ndarray:
+    entries, largest = matrix.tocoo(), np.zeros(matrix.shape[0])
+    np.maximum.at(largest, entries.row, np.abs(entries.data) * x[entries.col])
+    return largest

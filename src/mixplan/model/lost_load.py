@@ -1,0 +1,38 @@
+"""The price of lost load at which a fixed fleet is operated."""
+
+import numpy as np
+
+from mixplan.case.system import SYSTEM
+from mixplan.model.problem import Problem
+from mixplan.series.slots import HOURS_PER_YEAR
+
+OVER_DEAREST = 100
+
+
+def with_lost_load_price(problem: Problem) -> Problem:
+    """A fixed fleet may be unable to meet the load, so it has a price even where planning has none."""
+    if problem.given(SYSTEM, "lost_load_cost"):
+        return problem
+    return problem.with_values({(SYSTEM, "lost_load_cost"): assumed_price(problem)})
+
+
+def assumed_price(problem: Problem) -> float:
+    """100 times the highest LCOE of any technology running all year, to two digits."""
+    dearest = max(_lcoe(problem, name).max() for name in problem.system.technologies)
+    return float(f"{OVER_DEAREST * max(dearest, 1):.2g}")
+
+
+def _lcoe(problem: Problem, name: str) -> np.ndarray:
+    values, system = problem.values, problem.system
+    cost = np.abs(values(name, "variable_cost")) + np.abs(values(name, "co2")) * values(
+        SYSTEM, "carbon_price"
+    )
+    if fuel := system.technologies[name].fuel:
+        cost += values(name, "fuel_use") * np.abs(values(fuel, "price"))
+    if name in system.fleet and problem.given(name, "investment"):
+        cost += (
+            values(name, "investment")
+            * (system.discount_rate + 1 / values(name, "lifetime"))
+            / HOURS_PER_YEAR
+        )
+    return cost + values(name, "fixed_cost") / HOURS_PER_YEAR
