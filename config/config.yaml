@@ -36,8 +36,8 @@ studies:
     case: resources/xiamen/case.yaml
     method: stress
     question: Which of these plans should Xiamen build?
-    overrides: {periods: [2010, 2015, 2020, 2025, 2030], time: {days: 8}}
-    settings: {studies: [xiamen_five_yearly, xiamen_robust, xiamen_fuzzy, xiamen_trilemma], draws: 40, batch: 20}
+    overrides: {periods: [2010, 2015, 2020, 2025, 2030]}
+    settings: {studies: [xiamen_five_yearly, xiamen_robust, xiamen_fuzzy, xiamen_trilemma], draws: 8, batch: 4}
 
   xiamen_weather:
     case: resources/xiamen/case.yaml

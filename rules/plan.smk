@@ -89,6 +89,28 @@ rule solve:
         "../scripts/solve.py"
 
 
+rule operate:
+    input:
+        unpack(problem_of),
+        given=session.given("operate"),
+        days=days_of,
+        solved=lambda wildcards: expand(
+            str(rules.solve.output.folder), **wildcards, part=session.study(wildcards).settings.parts()
+        ),
+    output:
+        folder=directory(f"{STUDY}/operated/{{scenario}}"),
+    params:
+        recipe=session.recipe("operate"),
+    priority: 2
+    resources:
+        mem_mb=lambda wildcards, attempt: session.needs(wildcards, whole_year=True).memory_mb(attempt),
+        runtime=lambda wildcards, attempt: session.needs(wildcards, whole_year=True).minutes(attempt),
+    log:
+        f"{STUDY}/logs/operate@{{scenario}}.log",
+    script:
+        "../scripts/operate.py"
+
+
 # A study with no plan at all stops here, before `collect` has removed its earlier tables.
 rule review:
     localrule: True
@@ -114,6 +136,11 @@ rule collect:
         given=session.given("collect"),
         solved=for_each_scenario(rules.solve.output.folder),
         outcomes=rules.review.output.outcomes,
+        operated=lambda wildcards: (
+            for_each_scenario(rules.operate.output.folder)(wildcards)
+            if session.study(wildcards).settings.leaves_a_plan
+            else []
+        ),
         refined=lambda wildcards: (
             for_each_scenario(rules.refine.output.folder)(wildcards) if session.study(wildcards).is_refined else []
         ),

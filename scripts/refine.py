@@ -10,14 +10,13 @@ def step(job: Job) -> None:
     from mixplan.methods.refine import refine_days
     from mixplan.solve.solver import Context
     from mixplan.tables import read_table, write_tables
-    from mixplan.workflow.stored import note_parameters, read_problem
+    from mixplan.workflow.stored import read_problem
 
     problem, context = read_problem(job), Context(job.settings["solver"], job.settings["seed"], job.threads)
     weather, calendar = read_table(job.input("weather")), read_table(job.input("days") / "calendar.parquet")
     write_tables(
         refine_days(problem, weather, calendar, job.settings["refine"], context), job.output("folder")
     )
-    note_parameters(job, problem.parameters)
 
 
 run(snakemake, step)

@@ -9,12 +9,11 @@ if TYPE_CHECKING:
 def step(job: Job) -> None:
     from mixplan.methods import implementation
     from mixplan.tables import write_tables
-    from mixplan.workflow.stored import note_parameters, read_task
+    from mixplan.workflow.stored import read_task
 
     task = read_task(job)
     tables = implementation(job.settings["method"]).search(task)
     write_tables(tables, job.output("folder"))
-    note_parameters(job, task.problem.parameters)
     if "summary" in tables:
         job.details["status"] = tables["summary"]["status"].value_counts().to_dict()
 

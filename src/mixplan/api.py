@@ -1,6 +1,7 @@
 """The workflow's steps in one process, for notebooks. Nothing is written, and nothing is reused."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,11 +13,13 @@ from mixplan.case.scenario import Scenario
 from mixplan.case.schema import Case, read_case
 from mixplan.case.strict import Block, parse
 from mixplan.case.system import SYSTEM
+from mixplan.case.unused import Inputs, warn_of_unused
 from mixplan.economy.prepare import read_economy, split_economy
 from mixplan.errors import Faults, InputError, MixplanError, Place, unknown
 from mixplan.methods import METHODS, MethodName, implementation, settings_of
-from mixplan.methods.collect import collect
+from mixplan.methods.collect import collect, combined
 from mixplan.methods.failures import explain
+from mixplan.methods.operating.headline import operate_headline
 from mixplan.methods.sequences.credit import with_computed_credit
 from mixplan.methods.task import Task
 from mixplan.model.problem import Problem
@@ -28,6 +31,7 @@ from mixplan.series.spec import LOAD
 from mixplan.solve.solver import Context
 from mixplan.solve.spec import SolverSpec
 from mixplan.tables import read_results as read_results
+from mixplan.usage import watching
 
 
 def load_case(
@@ -59,6 +63,7 @@ def run(
     seed: int = 1,
     threads: int = 1,
     studies: Mapping[str, dict[str, pd.DataFrame]] | None = None,
+    operate: bool | None = None,
 ) -> dict[str, pd.DataFrame]:
     """The result tables by name. `studies` holds earlier results that the settings name."""
     problem = case if isinstance(case, Problem) else load_case(case, seed=seed)
@@ -70,15 +75,24 @@ def run(
     for name in sorted(set(chosen.other_studies()) - set(studies or {})):
         raise InputError(f"settings: {unknown('study', name, studies or {})}; pass its tables in `studies`")
     context, module = Context(_parse(SolverSpec, "solver", solver), seed, threads), implementation(method)
-    programs = module.formulate(problem, chosen)
-    parts = [
-        module.search(Task(problem, programs, chosen, context, part, dict(studies or {})))
-        for part in chosen.parts()
-    ]
+    with watching() as usage:
+        programs = module.formulate(problem, chosen)
+        tasks = [
+            Task(problem, programs, chosen, context, part, dict(studies or {}), operate)
+            for part in chosen.parts()
+        ]
+        parts = list(map(module.search, tasks))
+    if chosen.leaves_a_plan:
+        parts.append(operate_headline(problem, combined(method, chosen, parts), context, operate))
     tables = collect(method, chosen, {"base": parts})
     if "conflicts" in tables and tables["generation"].empty:
         reasons = explain(tables["conflicts"], None)
         raise MixplanError("\n".join([f"there is no plan: {tables['summary']['status'][0]}", *reasons]))
+    if problem.inputs:
+        usage.add(problem.inputs.usage)
+        warn_of_unused(
+            [(problem.system, problem.inputs.cells)], [*problem.time.stated(), *chosen.stated()], usage
+        )
     return tables
 
 
@@ -86,7 +100,7 @@ def prepare(case: Case, scenario: Scenario, seed: int, origin: Place | None = No
     faults, system, history = Faults(), case.system(scenario.exclude), None
     with faults.gathering():
         resolved = resolve(system, (*case.tables, *scenario.parameters), scenario.scale, origin)
-    with faults.gathering():
+    with faults.gathering(), watching() as usage:
         history = weather = read_history(case.series, case.time.align) if case.series else None
         if history is not None and case.time.weather == "generated":
             from mixplan.series.sequences.generator import fit
@@ -97,11 +111,18 @@ def prepare(case: Case, scenario: Scenario, seed: int, origin: Place | None = No
         table = read_economy(case.economy, case.currency) if case.economy else None
     faults.raise_any()
     economy = None
-    if case.economy and table:
-        file = case.economy.table.label
-        economy = split_economy(table, case.economy.split, file, system, resolved.parameters, resolved.cells)
-    problem = Problem(system, resolved.parameters, Timeline.of(system), slots, history, case.time, economy)
-    return with_computed_credit(problem, seed)
+    with watching() as later:
+        if case.economy and table:
+            file = case.economy.table.label
+            economy = split_economy(
+                table, case.economy.split, file, system, resolved.parameters, resolved.cells
+            )
+        problem = Problem(
+            system, resolved.parameters, Timeline.of(system), slots, history, case.time, economy
+        )
+        problem = with_computed_credit(problem, seed)
+    usage.add(later)
+    return replace(problem, inputs=Inputs(resolved.cells, usage))
 
 
 def _parse(block: type[Block], argument: str, given: Mapping[str, Any] | None) -> Block:

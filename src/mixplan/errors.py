@@ -1,11 +1,28 @@
 """Mistakes that a user can mend. They are shown as a message, never as a traceback."""
 
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
 
 MOST_FAULTS_SHOWN = 100
+OPPOSITES = (
+    (r"min|least|floor|lower|low\b|target|must", r"max|most|ceiling|upper|high|limit|cap\b"),
+    (r"(?:ramp|min)?up", r"(?:ramp|min)?down"),
+    ("start|first|begin", r"stop|shut|last|end\b"),
+    ("import", "export"),
+    ("input|inflow", "output|outflow"),
+    ("charg", "discharg"),
+    ("includ", "exclud"),
+    ("fix", "var"),
+    ("optimist", "pessimist"),
+    ("positive", "negative"),
+    ("avail", "unavail"),
+    ("buy|purchas", "sell|sale"),
+    ("revenue|income", "cost"),
+)
+"""How words begin that are spelt alike, or stand in like names, and mean the opposite."""
 
 
 @dataclass(frozen=True)
@@ -66,9 +83,18 @@ class Faults:
 def unknown(what: str, given: object, known: Iterable[str]) -> str:
     """The message for a name that is not known, with the nearest one that is."""
     by_folded = {name.casefold(): name for name in known}
-    nearest = get_close_matches(str(given).casefold(), by_folded, n=1)
+    typed = str(given).casefold()
+    nearest = get_close_matches(typed, [name for name in by_folded if not _are_opposite(typed, name)], n=1)
     if nearest:
         return f"unknown {what} {given!r}; did you mean {by_folded[nearest[0]]!r}?"
     names = list(by_folded.values())
     listed = ", ".join(names[:15]) + (", ..." if len(names) > 15 else "")
     return f"unknown {what} {given!r}; " + (f"known: {listed}" if names else "there is none here")
+
+
+def _are_opposite(first: str, second: str) -> bool:
+    def sides(name: str, pair: tuple[str, str]) -> list[bool]:
+        return [bool(re.search(rf"\b(?:{side})", name.replace("_", " "))) for side in pair]
+
+    found = ((sides(first, pair), sides(second, pair)) for pair in OPPOSITES)
+    return any((a and d and not c) or (b and c and not d) for (a, b), (c, d) in found)

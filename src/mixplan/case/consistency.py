@@ -22,8 +22,9 @@ def check_consistency(
     for check in (_technologies, _fuels, _annuities, _demand, _carbon, _controls, _correlations):
         for key, cause in check(system, parameters):
             faults.add(cause, places[key] if key else table)
-    for key, cause in _doubts(system, parameters):
-        log.warning(f"{places[key] if key else table}: {cause}")
+    for doubt in (_free_of_charge, _free_to_emit, _always_running):
+        for key, cause in doubt(system, parameters):
+            log.warning(f"{places[key] if key else table}: {cause}")
 
 
 def _technologies(system: System, parameters: Parameters) -> Iterator[Finding]:
@@ -91,11 +92,55 @@ def _correlations(system: System, parameters: Parameters) -> Iterator[Finding]:
         seen.add(frozenset((first, second)))
 
 
-def _doubts(system: System, parameters: Parameters) -> Iterator[Finding]:
-    restraints = ("investment", "fixed_cost", "build_charge", "build_limit", "capacity_limit")
+def _free_of_charge(system: System, parameters: Parameters) -> Iterator[Finding]:
+    """A row with a value of 0 says that it is meant."""
+    given = parameters.given
     for name in system.fleet:
-        if not any(parameters.given(name, what) for what in restraints):
-            yield None, f"{name} has no investment and no limit, so any amount of it is built for free"
+        has_room = parameters.yearly(name, "capacity_limit") > parameters.yearly(name, "existing")
+        can_grow = has_room.any() and parameters.yearly(name, "build_limit").any()
+        if can_grow and not (given(name, "investment") or given(name, "build_charge")):
+            yield None, f"{name} has no investment, so it is built for free; give one, or a build_limit of 0"
+    for name, item in system.technologies.items():
+        is_bought = item.kind == "import" or (item.kind == "dispatchable" and not item.is_renewable)
+        if is_bought and not (item.fuel or given(name, "variable_cost")):
+            yield None, f"{name} has no variable_cost and no fuel, so its energy is free"
+    for fuel in (fuel for fuel in system.fuels if not given(fuel, "price")):
+        burners = [name for name, item in system.technologies.items() if item.fuel == fuel]
+        # A plant's variable_cost may stand for its fuel.
+        if unpaid := [name for name in burners if not given(name, "variable_cost")]:
+            yield None, f"{fuel} has no price, so {', '.join(unpaid)} burns it for free"
+    for control in (control for control in system.controls if not given(control, "treatment_cost")):
+        if given(control, "removal") and parameters.yearly(control, "removal").any():
+            yield None, f"the control {control} has no treatment_cost, so it cleans for free"
+
+
+def _free_to_emit(system: System, parameters: Parameters) -> Iterator[Finding]:
+    given = parameters.given
+    rules = [
+        what for what in ("co2_cap", "co2_budget", "co2_peak_year", "carbon_price") if given(SYSTEM, what)
+    ]
+    may_emit = [name for name, item in system.technologies.items() if item.fuel or item.kind == "import"]
+    if not (system.has_economy or any(given(name, "co2") for name in system.technologies)):
+        may_emit = system.sources
+    if rules and (exempt := [name for name in may_emit if not given(name, "co2")]):
+        yield (
+            (SYSTEM, rules[0]),
+            f"there is no co2 row for {', '.join(exempt)}, so {rules[0]} counts none from there",
+        )
+    if given(SYSTEM, "free_quota") and not given(SYSTEM, "carbon_price"):
+        yield (
+            (SYSTEM, "free_quota"),
+            "there is no carbon_price, so CO2 beyond the free_quota is bought for free",
+        )
+    for pollutant in (name for name in system.pollutants if given(name, "allowance")):
+        if not any(given(name, pollutant) for name in system.technologies):
+            yield (
+                (pollutant, "allowance"),
+                f"no technology has a row {pollutant}, so its allowance limits nothing",
+            )
+
+
+def _always_running(system: System, parameters: Parameters) -> Iterator[Finding]:
     for name in system.of_kind("variable"):
         limited = any(parameters.given(name, what) for what in ("availability", "utilisation"))
         if not (limited or system.technologies[name].series):

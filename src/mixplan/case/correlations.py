@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from mixplan.case.parameters import Key
-from mixplan.case.system import System, split_key
+from mixplan.case.system import SYSTEM, System, split_key
 from mixplan.errors import InputError
+from mixplan.usage import note
 
 
 def correlation_root(system: System, keys: Sequence[Key]) -> np.ndarray:
@@ -16,6 +18,7 @@ def correlation_root(system: System, keys: Sequence[Key]) -> np.ndarray:
     for first, second, correlation in system.correlations:
         row, column = position.get(split_key(first)), position.get(split_key(second))
         if row is not None and column is not None:
+            note("correlations")
             matrix[row, column] = matrix[column, row] = correlation
     values, vectors = np.linalg.eigh(matrix)
     if len(keys) and values[0] < -1e-9:
@@ -26,3 +29,15 @@ def correlation_root(system: System, keys: Sequence[Key]) -> np.ndarray:
         )
     # The symmetric root is unique, so a seed gives the same draws with any linear algebra library.
     return (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+
+
+def correlated(quantiles: np.ndarray, system: System, keys: list[Key]) -> np.ndarray:
+    """Independent quantiles, by draw and key, joined by a Gaussian copula.
+
+    The peak goes with the demand unless the case correlates it: a low peak in a year of high demand is no future.
+    """
+    joined = ndtr(ndtri(quantiles) @ correlation_root(system, keys))
+    demand, peak = (SYSTEM, "demand"), (SYSTEM, "peak")
+    if demand in keys and peak in keys and not any("system.peak" in pair for pair in system.correlations):
+        joined[:, keys.index(peak)] = joined[:, keys.index(demand)]
+    return joined

@@ -1,18 +1,21 @@
 """A case's numbers, year by year, each with its range."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
+from scipy.special import ndtr, ndtri
 
-from mixplan.case.vocabulary import define
+from mixplan.case.vocabulary import Definition, define
 from mixplan.tables import with_units
+from mixplan.usage import note, note_parameter
 
 Key = tuple[str, str]
 Field = Literal["value", "low", "high", "sd"]
 FIELDS: tuple[Field, ...] = ("value", "low", "high", "sd")
+SPREAD = "spread of "
 
 
 @dataclass(frozen=True)
@@ -37,28 +40,48 @@ class Track:
         """The point this share of the way from low to high."""
         return self.low + share * (self.high - self.low)
 
+    def quantile(self, share: float, definition: Definition) -> np.ndarray:
+        """The value is the median, and each side of the range is uniform. An `sd` of its own makes it normal."""
+        value, low, high = self.value, self.low, self.high
+        uniform = value + (2 * share - 1) * (high - value if share > 0.5 else value - low)
+        is_normal = (self.sd > 0) & ~np.isclose(self.sd, (high - low) / np.sqrt(12), atol=0)
+        sd = np.where(is_normal, self.sd, 1)
+        ends = np.where(high > low, [low, high], [[definition.least], [definition.most]])
+        below, within = ndtr((ends - value) / sd)
+        return np.where(is_normal, value + sd * ndtri(below + share * (within - below)), uniform)
+
+
+def note_spread(key: Key) -> None:
+    """For a method that plans with ranges, so that those it passes over can be named."""
+    note(f"{SPREAD}{'.'.join(key)}")
+
 
 @dataclass(frozen=True)
 class Parameters:
     years: range
     tracks: dict[Key, Track]
-    used: set[Key] = field(default_factory=set, compare=False)
-    """What has been asked for, so that lineage names only the inputs that a result rests on."""
 
     def given(self, name: str, parameter: str) -> bool:
         return (name, parameter) in self.tracks
 
     def yearly(self, name: str, parameter: str, which: Field = "value") -> np.ndarray:
+        return self.in_years(name, parameter, self.years, which)
+
+    def in_years(self, name: str, parameter: str, years: Sequence[int], which: Field = "value") -> np.ndarray:
         if self.given(name, parameter):
-            self.used.add((name, parameter))
-            return getattr(self.tracks[name, parameter], which)
+            note_parameter(name, parameter, years)
+            return getattr(self.tracks[name, parameter], which)[np.subtract(years, self.years.start)]
         default = define(parameter).default
         if default is None:
             raise KeyError(f"{name}.{parameter} is not given and has no default")
-        return np.full(len(self.years), 0.0 if which == "sd" else float(default))
+        return np.full(len(years), 0.0 if which == "sd" else float(default))
 
     def ranged(self) -> dict[Key, Track]:
         return {key: track for key, track in self.tracks.items() if track.is_ranged}
+
+    def uncertain(self) -> dict[Key, Track]:
+        """Those with a range, or only an `sd`."""
+        return {key: track for key, track in self.tracks.items() if track.is_ranged or track.sd.any()}
 
     def with_values(self, values: Mapping[Key, np.ndarray | float]) -> Self:
         """A copy with other central values. Ranges stay as they are; a new parameter has none."""

@@ -1,5 +1,6 @@
 """From a case's tables and a scenario to its numbers in every year: overrides, interpolation, scaling."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,12 +12,14 @@ from mixplan.case.consistency import check_consistency
 from mixplan.case.parameter_table import read_rows
 from mixplan.case.parameters import FIELDS, Key, Parameters, Track
 from mixplan.case.reading.spec import TableFile
-from mixplan.case.system import System, split_key
+from mixplan.case.system import SYSTEM, System, split_key
 from mixplan.case.vocabulary import define
 from mixplan.economy.spec import Trend
 from mixplan.economy.trend import trend_rows
 from mixplan.errors import Faults, InputError, Place, unknown
 from mixplan.tables import with_units
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,22 @@ def resolve(
     if not faults:  # Otherwise a row that could not be read would be reported again, as missing.
         places = {key: group[0].row.place for key, group in standing.items()}
         check_consistency(system, parameters, places, Place(tables[0].file.label), faults)
+        _warn_of_late_rows(standing, system)
     faults.raise_any()
     return Resolved(parameters, _cell_table(cells, standing, factors))
+
+
+def _warn_of_late_rows(standing: dict[Key, list[Cell]], system: System) -> None:
+    """Whoever dates a cap or a plant 2050 seldom means it for today. Of a cost, that is only to be expected."""
+    start = system.years.start
+    for (name, parameter), cells in standing.items():
+        first, definition = min(cells, key=lambda cell: cell.row.year or 0), define(parameter)
+        is_rate = definition.is_cost and SYSTEM not in definition.owners
+        if (first.row.year or 0) > start and not (is_rate or definition.steady or name in system.excluded):
+            log.warning(
+                f"{first.row.place}: {name}.{parameter} is first given for {first.row.year}, and that value "
+                f"holds from {start} on; if it should not, add a row for an earlier year"
+            )
 
 
 def _scale_factors(

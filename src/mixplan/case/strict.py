@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
 from mixplan.case.reading.yaml_file import Document, KeyPath
 from mixplan.errors import Faults, unknown
+from mixplan.usage import note
 
 
 class Strict(BaseModel):
@@ -28,6 +29,22 @@ class Strict(BaseModel):
                 for detail in error.errors()
             ]
             raise ValidationError.from_exception_data(cls.__name__, details) from None
+
+
+class Watched(Strict):
+    """Settings that note which of their keys are read."""
+
+    written_under: ClassVar[str]
+
+    if not TYPE_CHECKING:  # Or every misspelt attribute would pass.
+
+        def __getattribute__(self, name: str) -> Any:
+            if name in type(self).__pydantic_fields__:
+                note(f"{type(self).written_under}.{name}")
+            return super().__getattribute__(name)
+
+    def stated(self) -> list[str]:
+        return sorted(f"{self.written_under}.{name}" for name in self.model_fields_set)
 
 
 def _with_suggestion(detail: ErrorDetails, block: type[BaseModel]) -> dict[str, Any]:

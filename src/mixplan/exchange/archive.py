@@ -1,5 +1,6 @@
 """A study with its inputs, records and results, as a study folder that is also an RO-Crate."""
 
+import logging
 import os
 import shutil
 import zipfile
@@ -20,13 +21,15 @@ from mixplan.lineage.verify import describe, find_faults
 from mixplan.workflow import SNAKEFILE
 from mixplan.workflow.config import CONFIG, Study, read_studies, select, with_prerequisites
 
+log = logging.getLogger(__name__)
+
 README = """\
 # {study}
 
 {question}
 
 This archive is a study folder of mixplan {version}, and an RO-Crate: `ro-crate-metadata.json` says which step
-made which file. It holds every input, so no data are downloaded. With mixplan installed, in `{folder}`:
+made which file. It holds every input, so no data are downloaded. With that version installed, in `{folder}`:
 
 ```sh
 pip install -r requirements.txt   # the versions that made these results
@@ -50,13 +53,19 @@ def export_archive(study: str, to: Path | None) -> Path:
     lineage, names = Lineage(), [item.name for item in chosen]
     if not (RESULTS / study / LISTING).is_file():
         raise MixplanError(f"{study} has no results; run it first")
-    if faults := [fault for fault in find_faults(lineage, studies) if fault.study in names]:
+    found = [fault for fault in find_faults(lineage, studies) if fault.study in names]
+    records = [record for record in lineage.records if record.study in names]
+    if faults := [fault for fault in found if not fault.is_upgrade]:
         raise MixplanError("\n".join([*describe(faults), f"run {study} again before you archive it"]))
+    if found:
+        log.warning(
+            f"the software has changed since; the archive is marked as made by mixplan {_versions(records)}"
+        )
 
     target.parent.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(dir=target.parent, prefix=".archive-") as scratch:
         crate = Path(scratch, "crate")
-        _fill(crate, chosen, [record for record in lineage.records if record.study in names])
+        _fill(crate, chosen, records)
         if is_zip:
             _zip(crate, target)
         else:
@@ -76,13 +85,17 @@ def _fill(crate: Path, studies: list[Study], records: list[Record]) -> None:
         (crate / places[label]).parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, crate / places[label])
 
-    facts = {"study": studies[0].name, "question": studies[0].question, "version": records[0].version}
+    facts = {"study": studies[0].name, "question": studies[0].question, "version": _versions(records)}
     write_text(crate / "README.md", README.format(**facts, folder=folder))
     write_text(crate / folder / "Snakefile", SNAKEFILE)
     write_text(crate / folder / CONFIG, _config(studies))
     write_text(crate / folder / "requirements.txt", _requirements(records))
     places[str(CONFIG)] = str(folder / CONFIG)
     write_json(crate / METADATA, describe_crate(crate, studies[0], records, places))
+
+
+def _versions(records: list[Record]) -> str:
+    return " and ".join(sorted({record.version for record in records}))
 
 
 def _inputs(studies: list[Study]) -> dict[str, tuple[Path, Path]]:

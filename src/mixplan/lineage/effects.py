@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixplan.case.parameters import Key
+from mixplan.case.parameters import Key, Track
 from mixplan.case.system import SYSTEM
 from mixplan.lineage.envelope import Envelope, OtherModelError
+from mixplan.lineage.workings import as_planned, by_year
 from mixplan.model.problem import Problem
 
 RISE = 0.01
@@ -28,28 +29,43 @@ class Effects:
     has_whole_numbers: bool
 
 
-def find_effects(problem: Problem, cells: pd.DataFrame, workings: pd.DataFrame) -> Effects:
-    """`workings` are one plan's. Without duals in money, only costs have a slope."""
-    years = problem.parameters.years
-    exposures = {
-        (terms.name, terms.family): np.bincount(terms.period, terms.amount, len(years))
-        for terms in workings[workings["what"] == "exposure"].itertuples()
-    }
+def find_effects(
+    problem: Problem, cells: pd.DataFrame, workings: pd.DataFrame, bends_at_value: bool = True
+) -> Effects:
+    """`workings` are one plan's. Without duals in money, only costs have a slope.
+
+    A row rises whole, with its range, so its effect is that of 1% on the point for which the plan was made.
+    """
+    years, exposures = problem.parameters.years, by_year(workings, "exposure", problem)
     has_own_demand = not (problem.given(*DEMAND) or problem.system.has_economy) and problem.slots.has_load
     load = problem.demand()[0] if has_own_demand else None
-    envelope = _envelope(problem.with_values({DEMAND: load}) if load else problem, workings)
+    planned = as_planned(problem.with_values({DEMAND: load}) if load else problem, workings)
+    envelope = _envelope(planned, workings)
+    points = {key: track.value for key, track in planned.parameters.tracks.items()}
+    for key, cost in by_year(workings, "cost", problem).items():
+        points[key] = np.divide(cost, exposures[key], out=points[key].copy(), where=exposures[key] != 0)
+
+    def slope(key: Key, direction: np.ndarray) -> float:
+        through_costs = float(exposures[key] @ direction) if key in exposures else 0.0
+        if not (envelope and envelope.reads(key) and direction.any()):
+            return through_costs
+        step = NUDGE * (np.abs(points[key]).max() or 1) / np.abs(direction).max()
+        return through_costs + envelope.change(key, step * direction) / step
 
     slopes = {}
     for key, cell, weights in _weights(cells[cells["overridden_by"] == ""], years):
-        is_in_rows = envelope is not None and envelope.reads(key)
-        if weights.any() and (key in exposures or is_in_rows):
-            slopes[cell.Index] = float(exposures[key] @ weights) if key in exposures else 0.0
-            if envelope and is_in_rows:
-                step = NUDGE * (abs(cell.value) or np.abs(problem.parameters.tracks[key].value).max() or 1)
-                slopes[cell.Index] += envelope.change(key, step * weights) / step
+        if weights.any() and (key in exposures or (envelope and envelope.reads(key))):
+            per_unit = slope(key, weights)
+            point = _point(cell, problem.parameters.tracks[key], points[key], bends_at_value)
+            rise = (
+                per_unit * abs(cell.value)
+                if np.allclose(point, cell.value)
+                else slope(key, weights * abs(point))
+            )
+            slopes[cell.Index] = per_unit + 0.0, rise * RISE + 0.0
 
-    ranked = cells.loc[list(slopes)].assign(per_unit=np.array(list(slopes.values()), dtype=float) + 0.0)
-    ranked["effect"] = ranked["per_unit"] * ranked["value"].abs() * RISE
+    found = np.reshape(list(slopes.values()), (-1, 2))
+    ranked = cells.loc[list(slopes)].assign(per_unit=found[:, 0], effect=found[:, 1])
     ranked = ranked.sort_values(["effect", "per_unit"], key=np.abs, ascending=False, kind="stable")
     return Effects(
         cost=float(sum(amounts.sum() for amounts in workings.loc[workings["what"] == "cost", "amount"])),
@@ -63,13 +79,23 @@ def find_effects(problem: Problem, cells: pd.DataFrame, workings: pd.DataFrame) 
 def _envelope(problem: Problem, workings: pd.DataFrame) -> Envelope | None:
     if not (workings["what"] == "dual").any():
         return None
-    numbers = workings[workings["what"] == "parameter"].itertuples()
     try:
-        return Envelope(
-            problem.with_values({(row.name, row.family): row.amount for row in numbers}), workings
-        )
+        return Envelope(problem, workings)
     except OtherModelError:
         return None
+
+
+def _point(cell: Any, track: Track, planned: np.ndarray, bends_at_value: bool) -> np.ndarray:
+    """By year, the point of the cell's own range that lies as the planned one does in the year's."""
+
+    def along(start: str, end: str) -> np.ndarray:
+        span = getattr(track, end) - getattr(track, start)
+        share = np.divide(planned - getattr(track, start), span, out=np.zeros(len(span)), where=span != 0)
+        return getattr(cell, start) + share * (getattr(cell, end) - getattr(cell, start))
+
+    if bends_at_value:
+        return np.where(planned > track.value, along("value", "high"), along("value", "low"))
+    return np.where(np.isclose(planned, track.value, rtol=1e-9, atol=0), cell.value, along("low", "high"))
 
 
 def _weights(cells: pd.DataFrame, years: range) -> Iterator[tuple[Key, Any, np.ndarray]]:

@@ -6,7 +6,6 @@ compiled or solved. A new block is covered without a word here.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from itertools import product
 from typing import Any
 
@@ -16,12 +15,14 @@ import pyomo.core as pyomo
 from pyomo.core.expr import EqualityExpression
 
 from mixplan.case.parameters import Key
-from mixplan.case.system import SYSTEM
+from mixplan.case.system import SYSTEM, split_key
+from mixplan.lineage.workings import by_year
 from mixplan.model.blocks import BLOCKS, Block
 from mixplan.model.core import SKIP, Expression, Model, Rule
 from mixplan.model.each_slot import BEFORE, EACH_SLOT, NOW, BySlot, Only
 from mixplan.model.problem import Problem
 from mixplan.solve.program import NONE
+from mixplan.usage import watching
 
 TOLERANCE = 1e-5
 """Of the cost, by which the rows with duals may together be off their bounds."""
@@ -79,8 +80,9 @@ class Envelope:
         self._reads: dict[Block, set[Key]] = {}
         self._base: dict[Block, _Rules] = {}
         for block in BLOCKS:
-            watched = replace(problem, parameters=replace(problem.parameters, used=set()))
-            self._base[block], self._reads[block] = self._apply(block, watched), watched.parameters.used
+            with watching() as usage:
+                self._base[block] = self._apply(block, problem)
+            self._reads[block] = set(map(split_key, usage.parameters))
         try:
             self._set_values(workings[workings["what"] == "value"])
             self._slack = self._base_slack()
@@ -137,20 +139,25 @@ class Envelope:
             for rows in self._duals
             if len(rows.amount)
         }
-        missed = sum(np.abs(amounts).sum() for amounts in slack.values())
+        missed = sum(
+            np.abs(slack[rows.Index] + np.abs(rows.amount) * self._margins(rows)).sum()
+            for rows in self._duals
+            if len(rows.amount)
+        )
         if not missed <= TOLERANCE * sum(map(abs, self._costs.values())):
             raise OtherModelError
         return {rows.Index: slack.get(rows.Index, np.empty(0)) for rows in self._duals}
+
+    def _margins(self, rows: Any) -> np.ndarray:
+        margins = self._problem.slots.margins or {}
+        return np.array([margins.get((rows.family, rows.name, period), 0) for period in rows.period.tolist()])
 
 
 def _costs_by_year(workings: pd.DataFrame, problem: Problem) -> dict[tuple[str, str, int], float]:
     """By name, parameter and period."""
     periods = problem.timeline.years - problem.timeline.first_year
-    costs: dict[tuple[str, str, int], float] = {}
-    for terms in workings[workings["what"] == "cost"].itertuples():
-        by_year = np.bincount(terms.period, terms.amount, len(problem.parameters.years))
-        costs |= {(terms.name, terms.family, period): by_year[year] for period, year in enumerate(periods)}
-    return costs
+    costs = by_year(workings, "cost", problem).items()
+    return {(*key, period): amounts[year] for key, amounts in costs for period, year in enumerate(periods)}
 
 
 def _members(labels: Any, chosen: np.ndarray) -> Iterator[tuple[tuple[Any, ...], np.ndarray]]:

@@ -67,7 +67,7 @@ class Record:
         tables = {path: sha256 for path, sha256 in self.inputs.items() if path.endswith(".parquet")}
         if scenario not in self.stamp.settings["scenarios"]:
             return tables
-        return {path: sha256 for path, sha256 in tables.items() if Path(path).parts[-3] == scenario}
+        return {path: sha256 for path, sha256 in tables.items() if _scenario_of(Path(path)) == scenario}
 
     def write(self) -> None:
         write_json(self.path, {"format": FORMAT_VERSION, **asdict(self)})
@@ -93,6 +93,10 @@ class Record:
             return cls.read(path)
         except (OSError, InputError):
             return None
+
+
+def _scenario_of(table: Path) -> str:
+    return table.parts[4 if table.parts[2] == "prepared" else 3]
 
 
 def record_path(rule: str, wildcards: dict[str, str]) -> Path:

@@ -117,7 +117,8 @@ def _inputs_behind(path: str, record: Record, scenario: str | None) -> list[str]
     if record.rule != "collect":
         return list(record.inputs)
     parts = list(record.parts_for(scenario if name.name == LISTING else None))
-    return [part for part in parts if Path(part).name == name.name] or parts
+    names = (name.stem, "verdict") if name.stem == "summary" else (name.stem,)
+    return [part for part in parts if Path(part).stem in names] or parts
 
 
 def _within(rows: list[dict[str, Any]], first: int, last: int) -> list[dict[str, Any]]:

@@ -3,14 +3,16 @@
 import logging
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from mixplan.errors import InputError
 from mixplan.files import LISTING
 from mixplan.lineage.checksums import Checksums
+from mixplan.lineage.code import installed_version
 from mixplan.lineage.records import RESULTS, Record, record_paths
-from mixplan.lineage.staleness import stamp_changes
+from mixplan.lineage.staleness import input_changes, software_changes
 from mixplan.lineage.trace import Lineage
 from mixplan.workflow.config import Studies
 from mixplan.workflow.recipes.recipe import recipe_of
@@ -28,6 +30,8 @@ class Fault:
     subject: str
     """A file or, if it is stale, a step."""
     cause: str = ""
+    is_upgrade: bool = False
+    """Only the software differs: the result is still what its inputs gave."""
 
 
 def find_faults(lineage: Lineage, studies: Studies) -> list[Fault]:
@@ -43,21 +47,27 @@ def faults_of(record: Record, lineage: Lineage, studies: Studies, checksums: Che
     for path, sha256 in record.outputs.items():
         if (found := checksums(Path(path))) != sha256:
             yield Fault("edited" if found else "lost", record.study, path)
-    for cause in (*_changes(record, studies, checksums), *_remade(record, lineage)):
+    for cause in _remade(record, lineage):
         yield Fault("stale", record.study, record.title, cause)
+    yield from _changes(record, studies, checksums)
 
 
-def _changes(record: Record, studies: Studies, checksums: Checksums) -> list[str]:
+def _changes(record: Record, studies: Studies, checksums: Checksums) -> Iterator[Fault]:
     study, scenario = studies.get(record.study), record.wildcards.get("scenario")
+    stale = partial(Fault, "stale", record.study, record.title)
     if record.study and not study:
-        return []
+        return
     if study and scenario and scenario not in study.scenarios:
-        return [f"the scenario {scenario} has been removed"]
+        yield stale(f"the scenario {scenario} has been removed")
+        return
     try:
-        now = recipe_of(studies, record.rule, record.wildcards, checksums)
+        now = recipe_of(studies, record.rule, record.wildcards, checksums).stamp
     except (KeyError, AssertionError):
-        return ["the study no longer has this step"]
-    return list(stamp_changes(record.stamp, now.stamp))
+        yield stale("the study no longer has this step")
+        return
+    yield from map(stale, input_changes(record.stamp, now, study.written_keys if study else None))
+    made_by = f"; mixplan {record.version} made this" * (record.version != installed_version("mixplan"))
+    yield from (stale(cause + made_by, is_upgrade=True) for cause in software_changes(record.stamp, now))
 
 
 def _remade(record: Record, lineage: Lineage) -> list[str]:

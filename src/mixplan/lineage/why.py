@@ -13,6 +13,7 @@ from mixplan.lineage.records import FORMAT_VERSION, RESULTS, Record
 from mixplan.lineage.render import describe_series
 from mixplan.lineage.trace import Lineage, Step
 from mixplan.lineage.workings import WORKINGS
+from mixplan.methods import settings_of
 from mixplan.series.spec import LOAD
 from mixplan.series.time_spec import TimeSpec
 from mixplan.tables import read_table
@@ -35,9 +36,10 @@ def why(study: str, scenario: str | None, plan: str | None) -> dict[str, Any]:
 
     inputs = {name: list(map(Path, paths)) for name, paths in solve.named.items()}
     time = TimeSpec.model_validate(solve.stamp.settings["time"])
-    problem = read_problem(Job(inputs, {}, {"time": time}, solve.wildcards, threads=1))
+    problem = read_problem(Job(inputs, {}, {"time": time, "seed": solve.seed}, solve.wildcards, threads=1))
     cells, unranked = read_table(inputs["parameters"][0].with_name("cells.parquet")), _unranked(trace)
-    effects = find_effects(problem, cells[~cells["parameter"].isin(unranked)], workings)
+    bends = settings_of(solve.stamp.settings["method"]).ranges_bend_at_value
+    effects = find_effects(problem, cells[~cells["parameter"].isin(unranked)], workings, bends)
     return {
         "format": FORMAT_VERSION,
         "study": study,
@@ -113,6 +115,10 @@ def _load(effects: Effects, trace: Step) -> list[dict[str, Any]]:
 
 def _notes(effects: Effects, solve: Record, unranked: list[str]) -> list[str]:
     notes = []
+    if (effects.cells["high"] > effects.cells["low"]).any() and solve.stamp.settings[
+        "method"
+    ] != "least_cost":
+        notes.append("A row with a range rises whole: its low, its value and its high.")
     if not effects.has_duals:
         notes.append(
             "This plan has no duals in money, so only costs are ranked, with the plan held as it is. "

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixplan.case.parameters import Key
 from mixplan.model.problem import Problem
 from mixplan.solve.program import NONE, Program
 from mixplan.solve.solver import Solution
@@ -23,18 +24,34 @@ TOLERANCE = 1e-5
 def workings(
     problem: Problem, program: Program, solution: Solution, prices: np.ndarray | None
 ) -> pd.DataFrame:
-    """`what` is an `exposure` to a price or its `cost`, by year; a `parameter`; a `value` or a `dual`."""
+    """`what` is a `price`, the `exposure` to it or its `cost`, by year; a `parameter`; a `value` or a `dual`."""
     x, terms = solution.x[: len(program.columns)], program.costs
     exposures = terms["weight"].to_numpy() * x[terms["column"]]
-    costs = exposures * np.asarray(terms["value"] if prices is None else prices)
+    paid = np.asarray(terms["value"] if prices is None else prices)
     years = problem.timeline.years[terms["period"]] - problem.timeline.first_year
     priced = pd.DataFrame(
         {"family": terms["parameter"], "name": terms["name"], "period": years, "slot": NONE}
     )
-    rows = [*_rows("exposure", priced, exposures), *_rows("cost", priced, costs)]
+    once = ~priced.duplicated().to_numpy()
+    rows = [*_rows("exposure", priced, exposures), *_rows("cost", priced, exposures * paid)]
+    rows += [*_rows("price", priced[once], paid[once]), *_numbers(problem)]
     if (duals := _duals_in_money(program, solution, program.cost(prices))) is not None:
-        rows += [*_rows("value", program.columns, x), *_rows("dual", program.rows, duals), *_numbers(problem)]
+        rows += [*_rows("value", program.columns, x), *_rows("dual", program.rows, duals)]
     return pd.DataFrame(rows, columns=list(COLUMNS))
+
+
+def as_planned(problem: Problem, workings: pd.DataFrame) -> Problem:
+    """The problem with the values for which one plan was made."""
+    numbers = workings[workings["what"] == "parameter"].itertuples()
+    return problem.with_values({(row.name, row.family): row.amount for row in numbers})
+
+
+def by_year(workings: pd.DataFrame, what: str, problem: Problem) -> dict[Key, np.ndarray]:
+    """One plan's `price`, `exposure` or `cost` of each parameter; 0 in a year that starts no period."""
+    return {
+        (terms.name, terms.family): np.bincount(terms.period, terms.amount, len(problem.parameters.years))
+        for terms in workings[workings["what"] == what].itertuples()
+    }
 
 
 def _duals_in_money(program: Program, solution: Solution, cost: np.ndarray) -> np.ndarray | None:

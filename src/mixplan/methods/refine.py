@@ -1,4 +1,8 @@
-"""Tries a plan made on typical days over the whole year, and adds the days on which it falls short."""
+"""Tries a plan made on typical days over the whole year, and mends the days until the plan holds.
+
+A shortfall sets the days of that shortfall apart. Mean days also use less fuel and emit less than real ones,
+by a little on every day, so a yearly limit that is exceeded gets a margin besides.
+"""
 
 import logging
 from dataclasses import replace
@@ -6,89 +10,120 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mixplan.case.system import SYSTEM
+from mixplan.methods.operating.operator import Operated, Operator
+from mixplan.methods.operating.penalties import SHARE_OF_SHEDDING
 from mixplan.model.build import build
 from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
 from mixplan.series.cut import first_year
-from mixplan.series.slots import full_slots
+from mixplan.series.slots import Margins, full_slots, margins_table
 from mixplan.series.time_spec import Refinement
 from mixplan.series.typical import compare_with_history, keep_apart, typical_slots
 from mixplan.solve.least_cost import least_cost
-from mixplan.solve.operation import Operation
-from mixplan.solve.program import BUILD_DECISIONS
 from mixplan.solve.solver import Context
 from mixplan.tables import Tables, with_units
 
 log = logging.getLogger(__name__)
 
-# Where the case puts no price on lost load, it must still be the last resort.
-LOST_LOAD_OVER_AVERAGE_COST = 1000
+ROUND = ("round", "days", "planned_cost", "operated_cost", "unserved", "excess", "days_added")
+HASTE = 0.25
+"""How much more than its excess a margin grows, for each round so far: a plan never gains the whole of it."""
 
 
 def refine_days(
     problem: Problem, weather: pd.DataFrame, calendar: pd.DataFrame, spec: Refinement, context: Context
 ) -> Tables:
     """The tables of the typical days once they are enough for the least-cost plan, and the rounds."""
-    year: _WholeYear | None = None
-    rounds = []
+    year = first_year(weather)
+    operator = Operator(replace(problem, slots=full_slots(year)), context, all_yearly_yield=True)
+    rounds, margins, earlier = [], Margins(), Margins()
     for number in range(1, spec.rounds + 1):
-        slots = typical_slots(weather, calendar)
-        typical = replace(problem, slots=slots)
-        program = build(typical)
-        solution = least_cost(program, context)
-        if not solution.found:
+        typical = typical_slots(weather, calendar)
+        plan = _least_cost(replace(problem, slots=replace(typical, margins=margins)), context)
+        if not plan.solution.found and margins != earlier:
+            plan = _least_cost(
+                replace(problem, slots=replace(typical, margins=(margins := earlier))), context
+            )
+        if not plan.solution.found:
             break  # The study's own solve says why.
-        year = year or _WholeYear(Plan(typical, program, solution), first_year(weather), context)
-        cost, unserved, by_date = year.operate(solution.x[program.columns_of(*BUILD_DECISIONS)])
-        is_over = unserved <= spec.tolerance or number == spec.rounds
-        worst = [] if is_over else _worst_days(by_date, calendar, spec.days)
-        rounds.append((number, calendar["day"].nunique(), solution.objective, cost, unserved, len(worst)))
-        log.info(f"round {number}: {unserved:.4%} of the load is unserved over the whole year")
-        if not worst:
-            if not unserved <= spec.tolerance:
-                log.warning(
-                    f"after {number} rounds of added days, {unserved:.4%} of the load is still unserved"
-                )
+        operated = operator.run(plan.by_period("new", problem.system.fleet))
+        unserved = float((operated.unserved / operated.plan.by_period("demand")).max())
+        broken = _unforeseen(plan, operated)
+        excess = float(broken["share"].max()) if len(broken) else 0.0
+        is_over = max(unserved, excess) <= spec.tolerance or number == spec.rounds
+        worst = [] if is_over else _worst_days(operated, year, calendar, spec, excess > spec.tolerance)
+        cost = operated.costs["cost"].sum()
+        rounds.append(
+            (number, calendar["day"].nunique(), plan.solution.objective, cost, unserved, excess, len(worst))
+        )
+        log.info(f"round {number}: over the whole year, {_in_words(unserved, excess, 'is')}")
+        if is_over or not (worst or excess > spec.tolerance):
+            if max(unserved, excess) > spec.tolerance:
+                log.warning(f"after {number} rounds of added days, {_in_words(unserved, excess, 'is still')}")
             break
-        calendar = keep_apart(calendar, worst)
-    table = pd.DataFrame(
-        rounds, columns=["round", "days", "planned_cost", "operated_cost", "unserved", "days_added"]
-    )
-    currency = problem.system.currency
+        calendar, earlier = keep_apart(calendar, worst), margins
+        margins = margins | _wider(plan, broken, 1 + HASTE * (number - 1))
+    units = dict.fromkeys(("planned_cost", "operated_cost"), problem.system.currency)
     return {
-        "slots": slots.to_table(),
+        "slots": typical.to_table(),
+        "margins": margins_table(margins),
         "calendar": calendar,
-        "refinement": with_units(table, planned_cost=currency, operated_cost=currency, unserved="share"),
-    } | compare_with_history(weather, calendar, slots)
+        "refinement": with_units(
+            pd.DataFrame(rounds, columns=list(ROUND)), **units, unserved="share", excess="share"
+        ),
+    } | compare_with_history(weather, calendar, typical)
 
 
-class _WholeYear:
-    """The model over every step of the series, on which one plan after another is held."""
-
-    def __init__(self, first: Plan, weather: pd.DataFrame, context: Context) -> None:
-        problem = replace(first.problem, slots=full_slots(weather))
-        if not problem.given(SYSTEM, "lost_load_cost"):
-            energy = problem.timeline.weights @ first.by_period("demand")
-            average = max(abs(first.solution.objective) / energy, 1.0)
-            problem = problem.with_values({(SYSTEM, "lost_load_cost"): LOST_LOAD_OVER_AVERAGE_COST * average})
-        self.problem, self.dates = problem, weather["time"].dt.floor("D").to_numpy()
-        self.program = build(problem)
-        self.operation = Operation(self.program, context)
-
-    def operate(self, decisions: np.ndarray) -> tuple[float, float, pd.Series]:
-        """The cost, the unserved share of the load in the worst period, and the shortfall by date."""
-        solution = self.operation.solve(decisions)
-        if not solution.found:
-            return np.nan, np.nan, pd.Series(dtype=float)
-        plan = Plan(self.problem, self.program, solution)
-        share = plan.by_period("lost_load") / plan.by_period("demand")
-        by_slot = self.problem.timeline.lengths @ plan.by_slot("unserved")[0]
-        return solution.objective, float(share.max()), pd.Series(by_slot).groupby(self.dates).sum()
+def _least_cost(problem: Problem, context: Context) -> Plan:
+    program = build(problem)
+    return Plan(problem, program, least_cost(program, context))
 
 
-def _worst_days(shortfall: pd.Series, calendar: pd.DataFrame, count: int) -> list[int]:
-    """Rows of the calendar. A day that stands for itself already gives its place to the next worst."""
+def _in_words(unserved: float, excess: float, verb: str) -> str:
+    return (
+        f"{unserved:.4%} of the load {verb} unserved"
+        + f", and a limit {verb} exceeded by {excess:.4%}" * (excess > 0)
+    )
+
+
+def _unforeseen(plan: Plan, operated: Operated) -> pd.DataFrame:
+    """The broken limits, less what the plan meant to keep of them by shedding load."""
+    rows, program = operated.broken, operated.plan.program
+    price = program.cost()[program.columns_of("lost_load")]
+    spared = price * (plan.unserved @ plan.problem.slots.weight - operated.unserved).clip(0)
+    excess = (
+        rows["excess"] - np.append(spared, spared.sum())[rows["period"]] * SHARE_OF_SHEDDING / rows["penalty"]
+    )
+    return rows.assign(excess=excess, share=rows["share"] * excess / rows["excess"])[excess > 0]
+
+
+def _wider(plan: Plan, broken: pd.DataFrame, haste: float) -> Margins:
+    """A margin first takes up the room that the plan has left within the limit."""
+    program, margins = plan.program, plan.problem.slots.margins or {}
+    activity, (lower, upper) = program.matrix @ plan.solution.x, program.row_bounds()
+    room, wider = np.minimum(activity - lower, upper - activity), Margins()
+    for row in broken.itertuples():
+        own = program.rows_of(row.family, name=row.name)
+        left = room[own[program.rows["period"].to_numpy()[own] == row.period]].sum()
+        label = row.family, row.name, int(row.period)
+        wider[label] = margins.get(label, 0) + left + haste * row.excess
+    return wider
+
+
+def _worst_days(
+    operated: Operated, year: pd.DataFrame, calendar: pd.DataFrame, spec: Refinement, breaks_a_limit: bool
+) -> list[int]:
+    """Rows of the calendar: the days of most shortfall, then those much dearer at the margin than their group."""
+    plan, dates = operated.plan, year["time"].dt.floor("D").to_numpy()
     blended = first_year(calendar[calendar.groupby("day")["day"].transform("size") > 1])
-    amounts = blended["date"].map(shortfall)
-    return amounts[amounts > 0].nlargest(count).index.tolist()
+
+    def by_day(by_slot: np.ndarray) -> pd.Series:
+        return blended["date"].map(pd.Series(by_slot).groupby(dates).sum())
+
+    scores = [by_day(plan.problem.timeline.lengths @ operated.shed)]
+    if breaks_a_limit and plan.solution.duals is not None:
+        prices = plan.solution.duals[plan.program.rows_of("balance")].reshape(plan.load.shape)
+        worth = by_day((prices * plan.load).sum(axis=0))
+        scores.append(worth - worth.groupby(blended["day"]).transform("mean") * (1 + spec.tolerance))
+    ranked = (row for score in scores for row in score[score > 0].nlargest(spec.days).index)
+    return list(dict.fromkeys(ranked))[: spec.days]

@@ -2,14 +2,19 @@
 
 from typing import ClassVar
 
-from mixplan.case.strict import Strict
+from mixplan.case.strict import Watched
 
 WHOLE = "all"
 
 
-class MethodSettings(Strict):
+class MethodSettings(Watched):
+    written_under = "settings"
     question: ClassVar[str]
     needs_demand: ClassVar[bool] = True
+    leaves_a_plan: ClassVar[bool] = True
+    """Whether the search leaves a plan that is still to be operated through the real hours."""
+    ranges_bend_at_value: ClassVar[bool] = True
+    """Whether a point of a range lies between the value and an end, or straight between the ends."""
     most_threads: ClassVar[int] = 1
     """How many cores one search of a large model can keep busy."""
     least_threads: ClassVar[int] = 1

@@ -5,7 +5,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
+from mixplan.methods.overlap import without_overlap
 from mixplan.methods.settings import WHOLE, MethodSettings
+from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
 from mixplan.model.results import plan_tables
 from mixplan.solve.diagnosis import diagnose
@@ -27,6 +29,22 @@ class Task(Generic[Settings]):
     part: str = WHOLE
     studies: dict[str, Tables] = field(default_factory=dict)
     """The results of the settings' `other_studies`, for the same scenario."""
+    operate: bool | None = None
+    """Whether to use every real hour; by default if the case is not too large."""
+
+
+def physical_plan(
+    problem: Problem,
+    program: Program,
+    solution: Solution,
+    context: Context,
+    name: str,
+    prices: np.ndarray | None = None,
+    **summary: object,
+) -> Tables:
+    """A plan's tables, in which no store charges and discharges at once unless that pays."""
+    solution, cause = without_overlap(Plan(problem, program, solution), context, prices)
+    return plan_tables(problem, program, solution, name, prices, burnt_because=cause, **summary)
 
 
 def explained_plan(
@@ -39,7 +57,7 @@ def explained_plan(
     **summary: object,
 ) -> Tables:
     """A plan's tables or, if there is no plan, its row in the summary and the `conflicts` that say why."""
-    tables = plan_tables(problem, program, solution, name, prices, **summary)
+    tables = physical_plan(problem, program, solution, context, name, prices, **summary)
     if not solution.found:
         fuel_units = {fuel: problem.fuel_unit(fuel) for fuel in problem.system.fuels}
         tables["conflicts"] = labelled(diagnose(program, solution, context, fuel_units), plan=name)

@@ -1,7 +1,7 @@
 """Every study has these tables, if only without rows, so that a user's program need not ask first."""
 
 USUAL_COLUMNS = {
-    "summary": ("status", "cost", "co2", "diversity", "gap"),
+    "summary": ("status", "cost", "co2", "diversity", "gap", "demand", "unserved"),
     "capacity": ("year", "technology", "capacity", "new"),
     "generation": ("year", "technology", "generation"),
     "fuel": ("year", "fuel", "use", "unit"),

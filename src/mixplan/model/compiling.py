@@ -92,7 +92,8 @@ def _rows(model: Model, family: str, index: Any, constraint: Any, position: dict
     if not linear.is_linear():
         raise ValueError(f"{constraint.name} is not linear")
     ends = (-np.inf if lower is None else lower), (np.inf if upper is None else upper)
-    bounds = [pyomo.value(end) - pyomo.value(linear.constant) for end in ends]
+    margin = (model.problem.slots.margins or {}).get(label, 0)
+    bounds = [pyomo.value(end) - pyomo.value(linear.constant) for end in (ends[0] + margin, ends[1] - margin)]
     columns = [position[id(variable)] for variable in linear.linear_vars]
     coefficients = [pyomo.value(coefficient) for coefficient in linear.linear_coefs]
 

@@ -1,10 +1,14 @@
 """The price of lost load at which a fixed fleet is operated."""
 
+import logging
+
 import numpy as np
 
 from mixplan.case.system import SYSTEM
 from mixplan.model.problem import Problem
 from mixplan.series.slots import HOURS_PER_YEAR
+
+log = logging.getLogger(__name__)
 
 OVER_DEAREST = 100
 
@@ -14,6 +18,13 @@ def with_lost_load_price(problem: Problem) -> Problem:
     if problem.given(SYSTEM, "lost_load_cost"):
         return problem
     return problem.with_values({(SYSTEM, "lost_load_cost"): assumed_price(problem)})
+
+
+def warn_if_assumed(problem: Problem) -> None:
+    """For a result in which load is shed."""
+    if not problem.given(SYSTEM, "lost_load_cost"):
+        price = f"{assumed_price(problem):,.0f} {problem.system.currency}/MWh"
+        log.warning(f"the case has no lost_load_cost; in operation, shortfalls are assumed to cost {price}")
 
 
 def assumed_price(problem: Problem) -> float:

@@ -9,12 +9,14 @@ import pandas as pd
 
 from mixplan.case.parameters import Field, Key, Parameters
 from mixplan.case.system import SYSTEM, System
+from mixplan.case.unused import Inputs
 from mixplan.errors import InputError
 from mixplan.model.timeline import Timeline
 from mixplan.series.slots import HOURS_PER_YEAR, Slots
 from mixplan.series.spec import LOAD
 from mixplan.series.time_spec import TimeSpec
 from mixplan.tables import Tables
+from mixplan.usage import note
 
 MOST_OUTPUTS = 20_000_000
 """Solving takes 2 to 4 kB of memory for each."""
@@ -31,6 +33,8 @@ class Problem:
     time: TimeSpec = field(default_factory=TimeSpec)
     economy: Tables | None = None
     """The disaggregated input-output tables."""
+    inputs: Inputs | None = None
+    """What the user gave, where no lineage record holds it."""
 
     def __post_init__(self) -> None:
         periods, slots, count = len(self.timeline), len(self.slots), len(self.system.technologies)
@@ -45,13 +49,17 @@ class Problem:
 
     def values(self, name: str, parameter: str, which: Field = "value") -> np.ndarray:
         """A parameter in each period: its value in the period's first year, or its default."""
-        return self.parameters.yearly(name, parameter, which)[self.timeline.years - self.timeline.first_year]
+        return self.parameters.in_years(name, parameter, self.timeline.years.tolist(), which)
 
     def with_values(self, values: Mapping[Key, np.ndarray | float]) -> Self:
         return replace(self, parameters=self.parameters.with_values(values))
 
     def without(self, *keys: Key) -> Self:
         return replace(self, parameters=self.parameters.without(*keys))
+
+    @property
+    def has_demand(self) -> bool:
+        return self.given(SYSTEM, "demand") or self.slots.has_load or self.system.has_economy
 
     def demand(self) -> np.ndarray:
         """MWh a year in each period, for a case without an economy."""
@@ -73,6 +81,9 @@ class Problem:
 
     def load_shape(self) -> np.ndarray:
         """MW of load per MWh of yearly demand, by period and slot."""
+        note(f"series.{LOAD}")
+        if self.slots.margins is not None:
+            note("refine")
         shape = self.slots.profiles[LOAD] / self.slots.mean_load if self.slots.has_load else 1.0
         return np.broadcast_to(shape, (len(self.timeline), len(self.slots))) / HOURS_PER_YEAR
 
@@ -83,6 +94,8 @@ class Problem:
     def availability(self, technology: str) -> np.ndarray:
         """The most output per MW, by period and slot."""
         series = self.system.technologies[technology].series
+        if series:
+            note(f"series.{series}")
         profile = self.slots.profiles[series] if series else np.ones(len(self.slots))
         return self.values(technology, "availability")[:, np.newaxis] * profile
 

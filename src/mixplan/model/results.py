@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from mixplan.case.system import SYSTEM
 from mixplan.lineage.workings import WORKINGS, workings
 from mixplan.model.economy_results import economy_tables
 from mixplan.model.plan import Plan
@@ -11,6 +10,8 @@ from mixplan.model.problem import Problem
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Solution
 from mixplan.tables import Tables, labelled, stack, with_units
+
+ENERGIES = ("demand", "unserved", "burnt")
 
 
 def plan_tables(
@@ -27,6 +28,7 @@ def plan_tables(
     Without a solution there is only the row of the summary.
     """
     row = {"status": solution.status, "cost": np.nan, "co2": np.nan, "diversity": np.nan, "gap": solution.gap}
+    row |= dict.fromkeys(ENERGIES, np.nan)
     tables: Tables = {}
     if solution.found:
         plan = Plan(problem, program, solution)
@@ -39,7 +41,14 @@ def plan_tables(
             "co2": plan.by_period("total_co2")[0],
             "diversity": herfindahl(np.array([plan.generation[name][-1] for name in problem.system.sources])),
         }
+        energies = (
+            plan.by_period("demand"),
+            plan.unserved @ problem.slots.weight,
+            plan.burnt @ problem.slots.weight,
+        )
+        row |= dict(zip(ENERGIES, map(problem.timeline.mean, energies), strict=True))
     units = {"cost": problem.system.currency, "co2": "t", "diversity": "index", "gap": "share"}
+    units |= dict.fromkeys(ENERGIES, "MWh/yr")
     tables["summary"] = with_units(pd.DataFrame([row | summary]), **units)
     return {table: labelled(rows, plan=name) for table, rows in tables.items()}
 
@@ -112,11 +121,9 @@ def _slots(plan: Plan) -> Tables:
     dispatch["technology"] = np.repeat(np.array(names, dtype=object), len(frame))
     dispatch = dispatch.assign(output=output.ravel(), charge=charge.ravel(), level=level.ravel())
 
-    load = problem.load_shape() * plan.by_period("demand")[:, np.newaxis]
-    unserved = plan.by_slot("unserved").ravel() if problem.given(SYSTEM, "lost_load_cost") else 0.0
     duals, hours = plan.solution.duals, np.outer(problem.timeline.weights, problem.slots.weight).ravel()
     price = np.nan if duals is None else duals[plan.program.rows_of("balance")] / hours + 0.0
-    prices = frame.assign(price=price, load=load.ravel(), unserved=unserved)
+    prices = frame.assign(price=price, load=plan.load.ravel(), unserved=plan.unserved.ravel())
     return {
         "dispatch": with_units(dispatch, **units, output="MW", charge="MW", level="MWh"),
         "prices": with_units(prices, **units, price=f"{system.currency}/MWh", load="MW", unserved="MW"),

@@ -73,6 +73,10 @@ class Timeline:
         payment = rate / (1 - (1 + rate) ** -life) if rate else 1 / life
         return payment * self._by_period(self._life(built, lifetime) * self._discounts)
 
+    def mean(self, by_period: np.ndarray) -> float:
+        """Over the years of the horizon."""
+        return float(np.average(by_period, weights=self.lengths))
+
     def labels(self) -> pd.DataFrame:
         """The columns by which result tables name each period."""
         table = pd.DataFrame({"year": self.years})

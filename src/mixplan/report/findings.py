@@ -4,6 +4,8 @@ from typing import Any
 
 import pandas as pd
 
+from mixplan.case.unused import listed
+from mixplan.methods.operating.caveats import burning, troubles, unchecked
 from mixplan.report.charts import Answer
 from mixplan.report.numbers import amount, figure, readable
 from mixplan.report.results import Results
@@ -11,7 +13,11 @@ from mixplan.tables import units_of
 
 MOST_ROWS = 400
 SMALLEST_BUILD_MW = 1e-3
+UNPRINTED = ("operated", "burnt_because")
+"""The answer says these in words."""
 COMMON_TABLES = {
+    "operation": "The headline plan, operated through every hour",
+    "breaches": "Limits that are broken in operation",
     "refinement": "Days added until the plan holds over the whole year",
     "conflicts": "Why some plans do not exist",
 }
@@ -22,7 +28,7 @@ def findings(results: Results, answer: Answer, own_tables: dict[str, str]) -> di
     tables = [(name, title, results.table(name)) for name, title in titles.items()]
     tables.append(("day_errors", "Typical days against the full series", results.days("day_errors")))
     content: dict[str, Any] = {
-        "text": answer.text,
+        "text": _text(results, answer),
         "facts": answer.facts,
         "plan": None,
         "builds": [],
@@ -38,10 +44,42 @@ def findings(results: Results, answer: Answer, own_tables: dict[str, str]) -> di
     return content | {"tables": shown}
 
 
+def _text(results: Results, answer: Answer) -> str:
+    """What is wrong with a headline plan comes first, in whichever scenario it is."""
+    summary = results.table("summary")
+    if "headline" not in summary or not summary["headline"].any():
+        return answer.text
+    headlines, breaches = summary[summary["headline"]], results.table("breaches")
+    found = {
+        name: list(troubles(plans, breaches)) for name, plans in headlines.groupby("scenario", sort=False)
+    }
+    troubled = [name for name, lines in found.items() if lines]
+    before = ["; ".join(found[name]) for name in troubled[:1]]
+    if troubled and len(found) > 1:
+        before[0] = f"in scenario {troubled[0]}, {before[0]}"
+        before += (
+            [f"load is unserved or a limit is broken in {listed(troubled[1:])} too"] if troubled[1:] else []
+        )
+    lead = headlines.iloc[0]
+    holds = f"operated through every hour, {_subject(headlines)} all demand and every yearly limit"
+    after = [burning(summary), unchecked(lead) or (None if troubled or "passed" in summary else holds)]
+    sentences = [[f"{line[0].upper()}{line[1:]}." for line in lines if line] for lines in (before, after)]
+    return " ".join(filter(None, [*sentences[0], answer.text, *sentences[1]]))
+
+
+def _subject(headlines: pd.DataFrame) -> str:
+    own = headlines[headlines["scenario"] == headlines["scenario"].iloc[0]]
+    return f"the plan {own['plan'].item()} meets" if len(own) == 1 else "the fleets of the chosen plans meet"
+
+
 def _plan(results: Results, plan: pd.Series, facts: dict[str, str]) -> dict[str, Any]:
     totals = {"Discounted cost": (plan["cost"], results.currency), "CO2 over the horizon": (plan["co2"], "t")}
+    for label, column in (("Cost as operated", "cost"), ("CO2 as operated", "co2")):
+        if plan[f"operated_{column}"] != plan[column]:
+            totals[label] = plan[f"operated_{column}"], results.currency if column == "cost" else "t"
     if not plan["co2"] and not (results.table("emissions")["substance"] == "co2").any():
-        del totals["CO2 over the horizon"]  # A case without emission factors is not a clean one.
+        # A case without emission factors is not a clean one.
+        totals = {label: total for label, total in totals.items() if "CO2" not in label}
     capacity = results.of_plans("capacity", plan.to_frame().T)
     built = capacity[capacity["new"] > SMALLEST_BUILD_MW] if "new" in capacity else capacity.iloc[:0]
     content: dict[str, Any] = {
@@ -69,7 +107,13 @@ def printed(table: pd.DataFrame, currency: str) -> dict[str, Any]:
     units, headers, columns, is_number = units_of(table), [], [], []
     for name in table.columns:
         values, unit = table[name], units.get(name, "")
-        if values.isna().all() or (name == "scenario" and values.nunique() == 1):
+        is_idle = name == "burnt" and not values.any()
+        if (
+            values.isna().all()
+            or is_idle
+            or name in UNPRINTED
+            or (name == "scenario" and values.nunique() == 1)
+        ):
             continue
         if name in ("year", "month") and pd.api.types.is_float_dtype(values):
             values = values.astype("Int64")

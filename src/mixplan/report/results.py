@@ -29,6 +29,10 @@ class Results:
         table = self.table(name)
         return table if plans is None or table.empty else plans[["scenario", "plan"]].merge(table)
 
+    def headline(self) -> pd.Series:
+        """The summary's row of the headline plan, in the first scenario that has one."""
+        return self.table("summary").query("headline").iloc[0]
+
     def days(self, name: str) -> pd.DataFrame:
         path = self.folder / "prepared" / "days" / f"{name}.parquet"
         return self._read(path) if path.exists() else pd.DataFrame()

@@ -12,6 +12,9 @@ from mixplan.tables import with_units
 HOURS_PER_YEAR = 8760
 PROFILE = "series."
 
+Margins = dict[tuple[str, str, int], float]
+"""By family, name and period: how much more of a yearly limit the real hours take than the slots."""
+
 
 @dataclass(frozen=True)
 class Slots:
@@ -25,6 +28,8 @@ class Slots:
     mean_load: float = np.nan
     peak_load: float = np.nan
     time: np.ndarray | None = None
+    margins: Margins | None = None
+    """Only refined days have them."""
 
     def __len__(self) -> int:
         return len(self.weight)
@@ -64,7 +69,7 @@ class Slots:
         return with_units(table, mean_load="MW", peak_load="MW")
 
     @classmethod
-    def from_table(cls, table: pd.DataFrame) -> Self:
+    def from_table(cls, table: pd.DataFrame, margins: pd.DataFrame | None = None) -> Self:
         return cls(
             day=table["day"].to_numpy(),
             hour=table["hour"].to_numpy(),
@@ -78,7 +83,13 @@ class Slots:
             mean_load=float(table["mean_load"].iloc[0]),
             peak_load=float(table["peak_load"].iloc[0]),
             time=table["time"].to_numpy() if "time" in table else None,
+            margins=None if margins is None else {tuple(row[:3]): row[3] for row in margins.to_numpy()},
         )
+
+
+def margins_table(margins: Margins) -> pd.DataFrame:
+    rows = [(*label, margin) for label, margin in margins.items()]
+    return with_units(pd.DataFrame(rows, columns=["limit", "name", "period", "margin"]), margin="the limit's")
 
 
 def series_names(history: pd.DataFrame) -> list[str]:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, PositiveInt
 
-from mixplan.case.strict import Strict
+from mixplan.case.strict import Strict, Watched
 
 
 def _is_month_and_day(text: str) -> str:
@@ -18,7 +18,9 @@ def _is_month_and_day(text: str) -> str:
 MonthDay = Annotated[str, AfterValidator(_is_month_and_day)]
 
 
-class TimeSpec(Strict):
+class TimeSpec(Watched):
+    written_under = "time"
+
     mode: Literal["annual", "typical", "full"] | None = None
     """By default `typical` with a load series, and `annual` without."""
     align: Literal["stamps", "calendar"] = "stamps"
@@ -46,7 +48,7 @@ class TimeSpec(Strict):
 
 class Refinement(Strict):
     tolerance: float = Field(2e-5, ge=0, lt=1)
-    """The share of a period's load that may stay unserved."""
+    """The share of a period's load that may stay unserved, or by which a yearly limit may be exceeded."""
     days: PositiveInt = 2
     """Added in each round."""
     rounds: PositiveInt = 10

@@ -2,7 +2,9 @@
 
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -54,6 +56,8 @@ class StudyEntry(Strict):
     default: bool = True
     scenarios: dict[FolderName, ScenarioOrNothing] = Field({"base": Scenario()}, min_length=1)
     refine: RefinementOrSwitch = None
+    operate: bool | None = None
+    """Whether plans are operated through every real hour; by default if the case is not too large."""
     overrides: dict[Literal["periods", "end", "discount_rate", "time"], Any] = {}
     """Keys of the case that differ for this study."""
     solver: SolverSpec | None = None
@@ -96,11 +100,27 @@ class Study:
     def is_refined(self) -> bool:
         return self.entry.refine is not None and self.case.time_mode == "typical"
 
+    @cached_property
+    def written_keys(self) -> set[str]:
+        """Every key, at any depth, that the user has written for this study or its case."""
+        content = self.config.content
+        entry = next(entry for name, entry in content["studies"].items() if str(name) == self.name)
+        shared = {key: value for key, value in content.items() if key != "studies"}
+        return set(_keys([entry, shared, read_yaml(Path(self.entry.case)).content]))
+
     def place(self, *keys: str) -> Place:
         return self.config.place(("studies", self.name, *keys))
 
 
 Studies = dict[str, Study]
+
+
+def _keys(content: Any) -> Iterator[str]:
+    if isinstance(content, dict):
+        yield from map(str, content)
+        content = list(content.values())
+    for part in content if isinstance(content, list) else ():
+        yield from _keys(part)
 
 
 def read_studies(changes: dict[str, Any] | None = None) -> Studies:

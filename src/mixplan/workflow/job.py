@@ -15,6 +15,7 @@ from mixplan.files import STATE, checksum
 from mixplan.lineage.checksums import Checksums
 from mixplan.lineage.code import installed_version
 from mixplan.lineage.records import Record, files_under, step_title
+from mixplan.usage import watching
 from mixplan.workflow.leftovers import clear_outputs, drop_unused_steps
 from mixplan.workflow.locks import lock
 from mixplan.workflow.messages import Heard, LogFile, exit_on_mistakes, listening, say
@@ -69,7 +70,9 @@ def run(snakemake: Any, step: Callable[[Job], None], reusable: bool = True) -> N
             else:
                 say(title)
                 started = time.perf_counter()
-                step(job)
+                with watching() as usage:
+                    step(job)
+                job.details.update(usage.as_details())
                 _refuse_moving_files(recipe)
                 _record(job, recipe, checksums, heard.warnings, time.perf_counter() - started)
             if recipe.rule == "collect":

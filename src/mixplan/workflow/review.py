@@ -4,8 +4,15 @@ import logging
 from collections import Counter
 from pathlib import Path
 
+from mixplan.case.system import System
+from mixplan.case.unused import warn_of_unused
 from mixplan.errors import MixplanError
+from mixplan.files import read_json
 from mixplan.lineage.records import Record, record_path
+from mixplan.lineage.trace import Lineage
+from mixplan.methods.failures import explain
+from mixplan.tables import read_table
+from mixplan.usage import Usage
 
 log = logging.getLogger(__name__)
 
@@ -40,6 +47,24 @@ def review(study: str, solved: list[Path], cells: list[Path]) -> dict[str, dict[
     return {scenario: dict(counts) for scenario, counts in outcomes.items()}
 
 
+def review_inputs(study: str, solved: list[Path], cells: list[Path], stated: list[str]) -> None:
+    """Names what none of the steps up to these solves has read."""
+    makers = {
+        path: record for record in Lineage().records if record.study == study for path in record.declared
+    }
+    usage, waiting = Usage(), dict.fromkeys(map(str, solved))
+    seen = set()
+    while waiting:
+        path = waiting.popitem()[0]
+        if path in makers and path not in seen:
+            seen.add(path)
+            waiting |= dict.fromkeys(path for paths in makers[path].named.values() for path in paths)
+            if makers[path].rule != "parameters":  # It reads rows only to check them.
+                usage.add(Usage.from_details(makers[path].details))
+    systems = [System.model_validate(read_json(path.with_name("system.json"))) for path in cells]
+    warn_of_unused(zip(systems, map(read_table, cells), strict=True), stated, usage)
+
+
 def _tally(counts: Counter[str]) -> str:
     failed = {status: count for status, count in counts.items() if status != "optimal"}
     words = " or ".join(failed).replace("time_limit", "out of time")
@@ -47,7 +72,4 @@ def _tally(counts: Counter[str]) -> str:
 
 
 def _reasons(conflicts: Path, cells: Path) -> str:
-    from mixplan.methods.failures import explain
-    from mixplan.tables import read_table
-
     return "\n".join(explain(read_table(conflicts), read_table(cells)))

@@ -23,20 +23,17 @@ def read_parameters(job: Job) -> tuple[System, Parameters]:
 
 def read_problem(job: Job) -> Problem:
     system, parameters = read_parameters(job)
+    days = read_tables(job.input("days"))
     problem = Problem(
         system,
         parameters,
         Timeline.of(system),
-        Slots.from_table(read_table(job.input("days") / "slots.parquet")),
+        Slots.from_table(days["slots"], days.get("margins")),
         read_table(job.input("series")) if job.has("series") else None,
         job.settings["time"],
         read_tables(job.input("economy")) if job.has("economy") else None,
     )
     return with_computed_credit(problem, job.settings.get("seed", 1))
-
-
-def note_parameters(job: Job, parameters: Parameters) -> None:
-    job.details["parameters"] = sorted(".".join(key) for key in parameters.used)
 
 
 def read_programs(folder: Path) -> dict[str, Program]:
@@ -67,6 +64,7 @@ def read_task(job: Job) -> Task:
         Context(job.settings["solver"], job.settings["seed"], job.threads),
         job.wildcards["part"],
         {path.parent.name: _of_scenario(path.parent, scenario) for path in job.inputs["studies"]},
+        job.settings.get("operate"),
     )
 
 
@@ -75,6 +73,8 @@ def read_parts(job: Job) -> dict[str, list[Tables]]:
     parts: dict[str, list[Tables]] = {scenario: [] for scenario in job.settings["scenarios"]}
     for part in job.inputs["solved"]:
         parts[part.parent.name].append(read_tables(part))
+    for folder in job.inputs["operated"]:
+        parts[folder.name].append(read_tables(folder))
     for days in job.inputs["refined"]:
         parts[days.parent.name].append({"refinement": read_table(days / "refinement.parquet")})
     return parts

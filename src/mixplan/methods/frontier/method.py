@@ -6,10 +6,9 @@ from mixplan.methods.frontier.choice import closeness, efficient
 from mixplan.methods.frontier.measures import cost_shocks
 from mixplan.methods.frontier.settings import AND, Settings
 from mixplan.methods.frontier.sweep import Point, Sweep, plan_name
-from mixplan.methods.task import MAIN, Programs, Task, explained_plan
+from mixplan.methods.task import MAIN, Programs, Task, explained_plan, physical_plan
 from mixplan.model.build import build
 from mixplan.model.problem import Problem
-from mixplan.model.results import plan_tables
 from mixplan.solve.benders import Benders
 from mixplan.tables import Tables, merge_tables, with_units
 
@@ -34,9 +33,19 @@ def search(task: Task[Settings]) -> Tables:
         name = plan_name(objectives, (0,) * len(objectives))
         own = {"objective": task.part, "point": 0, "chosen": False, "closeness": np.nan, "risk": np.nan}
         tables = explained_plan(problem, program, cheapest, task.context, name, None, **own)
-    with_units(tables["summary"], closeness="index", risk=problem.system.currency)
+    with_units(tables["summary"], closeness="index", risk=problem.system.currency, co2_target="t")
     if observed is not None and "generation" in tables:
         tables |= backcast(observed, tables, problem.system)
+    return tables
+
+
+def combine(tables: Tables, settings: Settings) -> Tables:
+    """A surface weighs more goals than a frontier, so its choice is the one to show."""
+    summary = tables["summary"]
+    chosen = summary[summary["chosen"]].sort_values(
+        "objective", key=lambda names: ~names.str.contains(AND, regex=False), kind="stable"
+    )
+    summary["headline"] = summary.index.isin(chosen.index[:1])
     return tables
 
 
@@ -46,16 +55,18 @@ def _tables(task: Task[Settings], points: list[Point]) -> Tables:
     chosen = max(sorted(ratings), key=lambda steps: round(ratings[steps], 6), default=None)
     shown = [point for point in points if point.steps in ratings or not point.solution.found]
     return merge_tables(
-        plan_tables(
+        physical_plan(
             problem,
             program,
             point.solution,
+            task.context,
             plan_name(objectives, point.steps),
             objective=task.part,
             point=int(np.ravel_multi_index(point.steps, (task.settings.steps + 1,) * len(objectives))),
             chosen=point.steps == chosen,
             closeness=ratings.get(point.steps, np.nan),
             risk=_risk(shocks, point),
+            co2_target=_co2_target(objectives, point),
         )
         for point in sorted(shown, key=lambda point: point.steps)
     )
@@ -70,6 +81,12 @@ def _ratings(task: Task[Settings], points: list[Point]) -> dict[tuple[int, ...],
     kept = np.flatnonzero(efficient(scores))
     ratings = closeness(scores[kept], task.settings.weights_of(task.part))
     return {found[index].steps: float(rating) for index, rating in zip(kept, ratings, strict=True)}
+
+
+def _co2_target(objectives: list[str], point: Point) -> float:
+    if "co2" not in objectives or not point.solution.found or not point.steps[objectives.index("co2")]:
+        return np.nan
+    return float(point.scores[1 + objectives.index("co2")])
 
 
 def _risk(shocks: sparse.csr_array, point: Point) -> float:

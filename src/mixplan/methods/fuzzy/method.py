@@ -5,7 +5,7 @@ import logging
 import numpy as np
 import pandas as pd
 
-from mixplan.case.parameters import Key, Track
+from mixplan.case.parameters import Key, Track, note_spread
 from mixplan.case.vocabulary import define
 from mixplan.methods.fuzzy.settings import Settings
 from mixplan.methods.task import Programs, Task, explained_plan
@@ -65,6 +65,7 @@ def crisp(problem: Problem, reliability: str, level: float) -> Problem:
     """Minimum reliability runs from the easy end to the value as the level rises; maximum on to the hard end."""
     values = {}
     for key, track in _triangles(problem).items():
+        note_spread(key)
         easy, hard = (track.low, track.high) if define(key[1]).hard == "high" else (track.high, track.low)
         start, stop = (easy, track.value) if reliability == "minimum" else (track.value, hard)
         values[key] = start + level * (stop - start)

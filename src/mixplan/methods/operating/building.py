@@ -1,13 +1,40 @@
 """From what a plan builds to all of its decisions, through the model's own rows on the fleet."""
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
+from mixplan.model.problem import Problem
 from mixplan.solve.backend import SolverError
 from mixplan.solve.program import BUILD_DECISIONS, Program
 from mixplan.solve.solver import TOLERANCE, Context, Solver
 
 SMALLEST_BUILD_MW = 1e-6
+
+
+def builds_of(capacity: pd.DataFrame, problem: Problem) -> np.ndarray:
+    """MW by technology and period, from a plan's table. Where it has no `new`, the least that gives its capacity."""
+
+    def by_period(column: str) -> np.ndarray:
+        sums = capacity.groupby(["technology", "year"])[column].sum().unstack()
+        return (
+            sums.reindex(index=problem.system.fleet, columns=problem.timeline.years).fillna(0).to_numpy(float)
+        )
+
+    return (
+        by_period("new") if capacity["new"].notna().all() else least_fleet(problem, by_period("capacity"))[0]
+    )
+
+
+def least_fleet(problem: Problem, needed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """What must be built to have this capacity, and what then stands: nothing retires early."""
+    new, capacity = np.zeros_like(needed), np.zeros_like(needed)
+    for position, name in enumerate(problem.system.fleet):
+        alive, capacity[position] = problem.alive_shares(name), problem.values(name, "existing")
+        for p in range(len(problem.timeline)):
+            new[position, p] = max(needed[position, p] - capacity[position, p], 0) / alive[p, p]
+            capacity[position] += new[position, p] * alive[p]
+    return new, capacity
 
 
 class Building:

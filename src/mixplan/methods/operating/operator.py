@@ -36,7 +36,7 @@ class Operated:
     @cached_property
     def shed(self) -> np.ndarray:
         """MW by period and slot."""
-        shed = self.plan.by_slot("unserved")[0]
+        shed = self.plan.unserved
         return np.where(shed > NOTICEABLE * self.plan.load, shed, 0)
 
     @property

@@ -1,6 +1,6 @@
 """The plan that portfolios vary, and how it is taken from a study's results."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -23,6 +23,8 @@ class Mix:
     capacity: np.ndarray
     periods: tuple[int, ...]
     """Those that the plan covers."""
+    unserved: np.ndarray
+    """MWh a year by period, as far as the plan says."""
 
     @classmethod
     def of(cls, rows: pd.DataFrame, problem: Problem, origin: Place) -> Self:
@@ -41,11 +43,11 @@ class Mix:
         for p in periods:
             if not generation[among(problem, system.sources), p].any():
                 raise InputError(f"nothing is generated in {system.periods[p]}", origin)
-        return cls(generation, capacity, periods)
+        return cls(generation, capacity, periods, np.zeros(len(system.periods)))
 
     def scaled(self, factors: np.ndarray) -> Self:
         """Capacity moves with generation, so full-load hours stay the plan's."""
-        return type(self)(self.generation * factors, self.capacity * factors, self.periods)
+        return replace(self, generation=self.generation * factors, capacity=self.capacity * factors)
 
 
 def among(problem: Problem, names: list[str] | tuple[str, ...]) -> np.ndarray:
@@ -82,7 +84,12 @@ def from_study(tables: Tables, wanted: StudyPlan, problem: Problem) -> Mix:
     running = rows.loc[rows["generation"] > NOISE * rows["generation"].max(), "technology"]
     if strangers := sorted(set(running) - set(system.technologies)):
         raise InputError(f"its plan uses {', '.join(strangers)}, which this case or scenario lacks", origin)
-    return Mix.of(rows, problem, origin)
+    prices = tables.get("prices", pd.DataFrame(columns=["plan", "year", "unserved", "weight"]))
+    prices = prices[prices["plan"].isin(plans)]
+    shed = (prices["unserved"] * prices["weight"]).astype(float).groupby(prices["year"]).sum()
+    return replace(
+        Mix.of(rows, problem, origin), unserved=shed.reindex(system.periods, fill_value=0).to_numpy()
+    )
 
 
 def _plans_meant(tables: Tables, wanted: StudyPlan, origin: Place) -> list[str]:

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from mixplan.case.system import SYSTEM
-from mixplan.methods.portfolio.baseline import Mix, among, by_technology
+from mixplan.methods.operating.building import least_fleet
+from mixplan.methods.portfolio.baseline import Mix, among
 from mixplan.model.problem import Problem
 from mixplan.solve.backend import SolverError
 from mixplan.solve.program import NONE, Program
@@ -36,7 +37,7 @@ class Breach(NamedTuple):
 class LimitCheck:
     def __init__(self, problem: Problem, program: Program, mix: Mix, context: Context) -> None:
         self.problem, self.program, self.mix, self.context = problem, program, mix, context
-        self.new, capacity = _least_fleet(problem, mix)
+        self.new, capacity = least_fleet(problem, mix.capacity[among(problem, problem.system.fleet)])
         self.x = np.full(len(program.columns), np.nan)
         """What is known so far. The yearly check adds the demand, which an economy decides."""
         self.x[program.columns_of("new")] = self.new.ravel()
@@ -139,16 +140,3 @@ class LimitCheck:
         x = known.copy()
         x[free] = solution.x[: len(free)]
         return x, solution.x[len(free) :]
-
-
-def _least_fleet(problem: Problem, mix: Mix) -> tuple[np.ndarray, np.ndarray]:
-    """What must be built for the mix to have its capacity, and what then stands: nothing retires early."""
-    fleet = among(problem, problem.system.fleet)
-    needed, capacity = mix.capacity[fleet], by_technology(problem, "existing")[fleet]
-    new = np.zeros_like(needed)
-    for position, name in enumerate(problem.system.fleet):
-        alive = problem.alive_shares(name)
-        for p in mix.periods:
-            new[position, p] = max(needed[position, p] - capacity[position, p], 0) / alive[p, p]
-            capacity[position] += new[position, p] * alive[p]
-    return new, capacity

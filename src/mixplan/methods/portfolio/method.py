@@ -26,8 +26,7 @@ log = logging.getLogger(__name__)
 
 def formulate(problem: Problem, settings: Settings) -> Programs:
     """The one model finds the default plan and checks the limits. With no demand, it waits for the plan's."""
-    states_demand = problem.given(SYSTEM, "demand") or problem.slots.has_load or problem.system.has_economy
-    return {MAIN: build(problem)} if states_demand or settings.plan is None else {}
+    return {MAIN: build(problem)} if problem.has_demand or settings.plan is None else {}
 
 
 def check(problem: Problem, settings: Settings) -> None:

@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from mixplan.methods.portfolio.baseline import NOISE, Mix, among, by_technology
+from mixplan.case.system import SYSTEM
+from mixplan.methods.portfolio.baseline import NOISE, Mix, among, by_technology, delivered_shares
+from mixplan.methods.portfolio.limits import NOTICEABLE
 from mixplan.methods.portfolio.portfolios import Portfolios
 from mixplan.methods.portfolio.unit_costs import INTERMITTENCY
 from mixplan.model.problem import Problem
@@ -49,6 +51,7 @@ class PeriodTables:
     def _summary(self) -> pd.DataFrame:
         found, timeline, rows = self.found, self.problem.timeline, np.arange(len(self.plans))
         sources = among(self.problem, self.problem.system.sources)
+        demand, unserved = self._demand_and_unserved()
         table = pd.DataFrame(
             {
                 "plan": self.plans,
@@ -57,16 +60,30 @@ class PeriodTables:
                 "co2": self.co2.sum(axis=1) * timeline.lengths[self.p],
                 "diversity": [herfindahl(generation[sources]) for generation in found.generation],
                 "gap": np.nan,
+                "demand": demand,
+                "unserved": unserved,
                 "year": self.year,
                 "approach": np.where(rows, "efficient", "baseline").astype(object),
                 "point": np.where(rows, rows - 1, np.nan),
                 "unit_cost": found.unit_cost,
                 "risk": found.risk,
                 "chosen": rows == found.chosen,
+                "headline": rows == found.chosen,
             }
         )
+        with_units(table, demand="MWh/yr", unserved="MWh/yr")
         per_energy = dict.fromkeys(("unit_cost", "risk"), f"{self.money}/MWh")
         return with_units(table, cost=self.money, co2="t", diversity="index", gap="share", **per_energy)
+
+    def _demand_and_unserved(self) -> tuple[float, float]:
+        """Every portfolio delivers what the plan does, so it lacks what the plan lacks."""
+        problem, shed = self.problem, float(self.plan.unserved[self.p])
+        supplied = float(self.plan.generation[:, self.p] @ delivered_shares(problem)[:, self.p])
+        supplied *= problem.values(SYSTEM, "supply_safety")[self.p]
+        if problem.system.has_economy or not problem.has_demand:
+            return supplied + shed, shed
+        demand = float(problem.demand()[self.p])
+        return demand, max(shed, demand - supplied if demand > (1 + NOTICEABLE) * supplied else 0)
 
     def _generation(self) -> pd.DataFrame:
         table = self._long({"technology": self.names}, generation=self.found.generation)

@@ -26,13 +26,6 @@ def at_tolerance(problem: Problem, tolerance: float) -> Problem:
     )
 
 
-def sampled(problem: Problem, random: np.random.Generator) -> Problem:
-    """Each demand anywhere in its range, year by year. The peak goes with the system's demand."""
-    shares = {name: random.random(len(problem.system.years)) for name, _ in ranged_demands(problem)}
-    tracks = problem.parameters.tracks
-    return problem.with_values({key: tracks[key].at(shares[key[0]]) for key in ranged_demands(problem)})
-
-
 def with_slopes(program: Program, problem: Problem) -> Program:
     """Notes beside each row how its bound moves with each demand, so that `rows_for` need build nothing.
 
@@ -78,7 +71,8 @@ def _bound(rows: pd.DataFrame) -> np.ndarray:
 
 def _built_rows(problem: Problem, program: Program) -> pd.DataFrame:
     """The bounds are read off a model of one slot."""
-    small = build(replace(problem, slots=annual_slots(problem.history))).rows
+    slots = replace(annual_slots(problem.history), margins=problem.slots.margins)
+    small = build(replace(problem, slots=slots)).rows
     yearly = program.rows[program.rows["slot"] == NONE].astype({"family": str, "name": str})
     moved = yearly[LABEL].merge(
         small[small["slot"] == NONE].astype({"family": str, "name": str}), "left", on=LABEL

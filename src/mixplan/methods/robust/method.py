@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from mixplan.case.parameters import note_spread
 from mixplan.methods.robust import demand
 from mixplan.methods.robust.settings import Settings
 from mixplan.methods.robust.stochastic import StochasticProgram, draw_samples
@@ -45,7 +46,7 @@ def search(task: Task[Settings]) -> Tables:
         plans += [study.robust(tolerance) for tolerance in further]
     tables = merge_tables(plans)
     with_units(tables["summary"], co2_cut="share", demand_tolerance="share", cost_tolerance="share")
-    with_units(tables["summary"], budget=task.problem.system.currency)
+    with_units(tables["summary"], budget=task.problem.system.currency, co2_target="t")
     return tables | ({"cost_ranges": _cost_ranges(task.problem)} if task.part == settings.parts()[0] else {})
 
 
@@ -65,7 +66,10 @@ class _Cut:
         self.tolerance = task.settings.demand_tolerance
         self.costs = CostSet.of(task.programs[MAIN], task.problem.timeline, self.settings.uncertainty_set)
         self.search = ToleranceSearch(self.costs, task.context)
-        self.budget, self.failure = self.settings.budget or np.nan, None
+        self.budget, self.failure, self.co2_target = self.settings.budget or np.nan, None, np.nan
+        for key in task.problem.parameters.ranged():
+            if key[1] in (*UNCERTAIN, *demand.DEMANDS):
+                note_spread(key)
         if not len(self.costs):
             log.warning(
                 "no investment, fixed cost, variable cost or fuel price has a range, so costs are certain"
@@ -84,7 +88,8 @@ class _Cut:
             reference = self.search.least_cost()
             if reference.found:
                 uncut = reference.x[self.search.program.columns_of("total_co2")].item()
-                self.search.cap_co2(uncut - self.cut * abs(uncut), f"the CO2 cut of {self.cut:.0%}")
+                self.co2_target = uncut - self.cut * abs(uncut)
+                self.search.cap_co2(self.co2_target, f"the CO2 cut of {self.cut:.0%}")
         return reference
 
     def robust(self, tolerance: float | None = None) -> Tables:
@@ -120,7 +125,7 @@ class _Cut:
         }
         if solution.found:
             mean = problem.with_values({key: values.mean(axis=0) for key, values in demands.items()})
-            return self._held("stochastic", *stochastic.mean(solution), mean)
+            return self._held("stochastic", *stochastic.mean(solution, mean, context), mean)
         if stochastic.budget_needed is not None:
             return self._over_budget(solution, stochastic.budget_needed)
         # One model at the highest demand drawn has the same conflict, and is far smaller.
@@ -172,7 +177,8 @@ class _Cut:
 
     def _summary(self, approach: str, widest: float) -> dict[str, object]:
         tolerances = {"demand_tolerance": float(self.tolerance), "cost_tolerance": widest}
-        return {"approach": approach, "co2_cut": self.cut, **tolerances, "budget": self.budget}
+        targets = {"budget": self.budget, "co2_target": self.co2_target}
+        return {"approach": approach, "co2_cut": self.cut, **tolerances, **targets}
 
 
 def _cost_ranges(problem: Problem) -> pd.DataFrame:

@@ -12,6 +12,7 @@ class Settings(MethodSettings):
     question = (
         "Which plan stays within its budget if costs and demand turn out wrong, and how wrong may they be?"
     )
+    ranges_bend_at_value = False
 
     demand_tolerance: Share = 0.5
     demand_sweep: tuple[Share, ...] = ()

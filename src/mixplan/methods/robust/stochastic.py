@@ -10,8 +10,11 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from mixplan.case.correlations import correlated
+from mixplan.methods.overlap import without_overlap
 from mixplan.methods.robust import demand
 from mixplan.methods.robust.uncertainty import CostSet
+from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
 from mixplan.solve.benders import Benders, blocks_by_period
 from mixplan.solve.program import BUILD_DECISIONS, NONE, Program
@@ -27,8 +30,23 @@ class Sample:
 
 
 def draw_samples(problem: Problem, costs: CostSet, count: int, seed: int) -> list[Sample]:
+    """Each demand and cost is uniform in its range, year by year. Within a year they have the case's correlations."""
+    demands, years = demand.ranged_demands(problem), len(problem.system.years)
+    drawn = pd.DataFrame(
+        [(*key, year) for key in demands for year in range(years)]
+        + [(name, what, problem.timeline.starts[period]) for name, what, period in costs.terms],
+        columns=["name", "parameter", "year"],
+    )
     randoms = (np.random.default_rng([seed, STREAM, number]) for number in range(count))
-    return [Sample(demand.sampled(problem, random), random.random(len(costs))) for random in randoms]
+    shares = np.array([random.random(len(drawn)) for random in randoms])
+    for members in drawn.groupby("year").indices.values():
+        keys = list(zip(drawn["name"].iloc[members], drawn["parameter"].iloc[members], strict=True))
+        shares[:, members] = correlated(shares[:, members], problem.system, keys)
+    tracks, samples = problem.parameters.tracks, []
+    for of_demands, of_costs in (np.split(row, [len(demands) * years]) for row in shares):
+        values = zip(demands, of_demands.reshape(-1, years), strict=True)
+        samples.append(Sample(problem.with_values({key: tracks[key].at(at) for key, at in values}), of_costs))
+    return samples
 
 
 class StochasticProgram:
@@ -90,11 +108,14 @@ class StochasticProgram:
             self.budget_needed = solver.solve().objective
         return solution
 
-    def mean(self, solution: Solution) -> tuple[Solution, np.ndarray]:
+    def mean(self, solution: Solution, problem: Problem, context: Context) -> tuple[Solution, np.ndarray]:
         """The mean over the samples as a solution of the single model, and prices at which it has the mean cost."""
         by_sample = solution.x[self.positions]
         amounts = by_sample[:, self.single.costs["column"]]
-        total = amounts.sum(axis=0)
+        # One sample may charge a store in the hour in which another discharges it.
+        mean = Plan(problem, self.single, replace(solution, x=by_sample.mean(axis=0)))
+        x = without_overlap(mean, context)[0].x
+        total = len(by_sample) * x[self.single.costs["column"]]
         prices = np.divide(
             (amounts * self.prices).sum(axis=0), total, out=self.prices.mean(axis=0), where=total != 0
         )
@@ -108,7 +129,7 @@ class StochasticProgram:
             duals[self._operation_rows] = (
                 solution.duals[first : first + count].reshape(len(by_sample), -1).sum(axis=0)
             )
-        return replace(solution, x=by_sample.mean(axis=0), duals=duals), prices
+        return replace(solution, x=x, duals=duals), prices
 
     def _placed(self, rows: sparse.csr_array, sample: int) -> sparse.csr_array:
         shape = (rows.shape[0], self.positions.max() + 1)

@@ -28,6 +28,8 @@ class CostSet:
     """By k and column: what a plan costs more when k goes from low to high."""
     sizes: np.ndarray
     """s_k, as shares of their sum."""
+    terms: list[tuple[str, str, int]]
+    """By k: the name, the parameter and the period."""
 
     @classmethod
     def of(cls, program: Program, timeline: Timeline, kind: str) -> Self:
@@ -48,6 +50,7 @@ class CostSet:
             term_of,
             sparse.csr_array(sparse.diags_array(widths) @ exposure),
             sizes / (sizes.sum() or 1),
+            list(terms[TERM].itertuples(index=False, name=None)),
         )
 
     def __len__(self) -> int:

@@ -7,6 +7,7 @@ from mixplan.series.sequences.spec import AssumedFluctuation, Step
 class Settings(MethodSettings):
     question = "What other years of wind and sun are as plausible as the one on record?"
     needs_demand = False
+    leaves_a_plan = False
 
     years: int = Field(default=20, ge=1, le=1000)
     step: Step = "15min"

@@ -15,6 +15,7 @@ from mixplan.series.sequences.resampling import weather_names
 from mixplan.series.sequences.validation import validation_table
 from mixplan.series.spec import LOAD
 from mixplan.tables import Tables, with_units
+from mixplan.usage import note
 
 WEEK = pd.Timedelta(days=7)
 
@@ -23,6 +24,8 @@ log = logging.getLogger(__name__)
 
 def sequence_tables(problem: Problem, history: pd.DataFrame, settings: Settings, seed: int) -> Tables:
     generator = fit(history, settings.fluctuation)
+    for name in problem.system.series:
+        note(f"series.{name}")
     if generator.history.shows_quarters and "fluctuation" in settings.model_fields_set:
         log.warning("the setting `fluctuation` is not used, since the history shows its own quarter hours")
     years = generator.years(settings.years, seed, settings.step)

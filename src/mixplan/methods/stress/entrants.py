@@ -6,12 +6,10 @@ import numpy as np
 import pandas as pd
 
 from mixplan.errors import InputError, unknown
+from mixplan.methods.operating.building import SMALLEST_BUILD_MW, builds_of
 from mixplan.methods.stress.settings import Settings
 from mixplan.model.problem import Problem
-from mixplan.solve.program import BUILD_DECISIONS, Program
 from mixplan.tables import Tables
-
-SMALLEST_BUILD_MW = 1e-6
 
 
 @dataclass(frozen=True)
@@ -25,15 +23,6 @@ class Entrant:
         fleet = zip(problem.system.fleet, self.new, strict=True)
         rows = [problem.values(name, "existing") + new @ problem.alive_shares(name) for name, new in fleet]
         return np.reshape(rows, self.new.shape)
-
-    def decisions(self, problem: Problem, program: Program) -> np.ndarray:
-        x = np.zeros(len(program.columns))
-        x[program.columns_of("new")] = self.new.ravel()
-        x[program.columns_of("capacity")] = self.capacity(problem).ravel()
-        for name, new in zip(problem.system.fleet, self.new, strict=True):
-            if problem.given(name, "build_charge"):
-                x[program.columns_of("builds", name=name)] = new > SMALLEST_BUILD_MW
-        return x[program.columns_of(*BUILD_DECISIONS)]
 
 
 def entrants_of(problem: Problem, settings: Settings, studies: dict[str, Tables]) -> list[Entrant]:
@@ -70,9 +59,8 @@ def _builds(study: str, capacity: pd.DataFrame, problem: Problem) -> np.ndarray:
             f"the study {study} does not plan builds for the periods {', '.join(map(str, system.periods))}; "
             "a stress test compares plans of one case with the same periods"
         )
-    new = capacity.pivot_table("new", "technology", "year", "sum")
-    if strangers := set(new.index[new.max(axis="columns") > SMALLEST_BUILD_MW]) - set(system.fleet):
+    if strangers := set(capacity.loc[capacity["new"] > SMALLEST_BUILD_MW, "technology"]) - set(system.fleet):
         raise InputError(
             f"the study {study} builds {', '.join(sorted(strangers))}, which this case or scenario lacks"
         )
-    return new.reindex(system.fleet, fill_value=0.0).to_numpy()
+    return builds_of(capacity, problem)

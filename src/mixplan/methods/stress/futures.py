@@ -4,10 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, ndtri
 
-from mixplan.case.correlations import correlation_root
-from mixplan.case.system import SYSTEM
+from mixplan.case.correlations import correlated
+from mixplan.case.vocabulary import define
 from mixplan.model.problem import Problem
 from mixplan.series.cut import cut_slots
 from mixplan.series.spec import LOAD
@@ -19,10 +18,10 @@ FIRST_WEATHER_YEAR = 1_000_000
 
 
 class Futures:
-    def __init__(self, problem: Problem, count: int, seed: int) -> None:
-        self.problem, self.seed = problem, seed
+    def __init__(self, problem: Problem, count: int, seed: int, every_hour: bool = True) -> None:
+        self.problem, self.seed, self.every_hour = problem, seed, every_hour
         self.keys = sorted(
-            key for key in problem.parameters.ranged() if key[0] not in problem.system.excluded
+            key for key in problem.parameters.uncertain() if key[0] not in problem.system.excluded
         )
         self.quantiles = self._latin_hypercube(count)
         self._generator = None
@@ -32,16 +31,17 @@ class Futures:
             self._generator = fit(problem.history)
 
     def __getitem__(self, draw: int) -> Problem:
-        tracks = self.problem.parameters.tracks
-        future = self.problem.with_values(
-            {key: tracks[key].at(share) for key, share in zip(self.keys, self.quantiles[draw], strict=True)}
+        problem, shares = self.problem, zip(self.keys, self.quantiles[draw], strict=True)
+        tracks, weather = problem.parameters.tracks, problem.history
+        future = problem.with_values(
+            {key: tracks[key].quantile(share, define(key[1])) for key, share in shares}
         )
-        if self._generator is None:
+        if self._generator:
+            weather = self._generator.year(FIRST_WEATHER_YEAR + draw, self.seed, "1h")
+        elif not self.every_hour:
             return future
-        weather = self._generator.year(FIRST_WEATHER_YEAR + draw, self.seed, "1h")
-        return replace(
-            future, slots=cut_slots(weather, self.problem.slots.mode, self.problem.time, self.seed)
-        )
+        mode = "full" if self.every_hour else problem.slots.mode
+        return replace(future, slots=cut_slots(weather, mode, problem.time, self.seed))
 
     def table(self, draws: range) -> pd.DataFrame:
         rows = [
@@ -57,14 +57,6 @@ class Futures:
         """Every range is covered evenly, so few draws go far. Correlations come through a Gaussian copula."""
         random = np.random.default_rng([self.seed, STREAM])
         strata = random.permuted(np.tile(np.arange(count), (len(self.keys), 1)), axis=1).T
-        scores = ndtri((strata + random.uniform(1e-9, 1, strata.shape)) / count)
-        quantiles = ndtr(scores @ correlation_root(self.problem.system, self.keys))
-        self._tie_peak_to_demand(quantiles)
-        return quantiles
-
-    def _tie_peak_to_demand(self, quantiles: np.ndarray) -> None:
-        """Unless the case says how they are correlated: a low peak in a year of high demand is no future."""
-        pair = [(SYSTEM, "demand"), (SYSTEM, "peak")]
-        stated = any("system.peak" in correlation for correlation in self.problem.system.correlations)
-        if set(pair) <= set(self.keys) and not stated:
-            quantiles[:, self.keys.index(pair[1])] = quantiles[:, self.keys.index(pair[0])]
+        return correlated(
+            (strata + random.uniform(1e-9, 1, strata.shape)) / count, self.problem.system, self.keys
+        )

@@ -6,25 +6,27 @@ import numpy as np
 import pandas as pd
 
 from mixplan.case.correlations import correlation_root
-from mixplan.case.system import SYSTEM
+from mixplan.methods.operating.operator import Operated, Operator
+from mixplan.methods.operating.real_hours import EVERY_HOUR, NOT_OPERATED, obstacle
 from mixplan.methods.stress.entrants import Entrant, entrants_of
 from mixplan.methods.stress.futures import Futures
 from mixplan.methods.stress.settings import Settings
-from mixplan.methods.stress.trial import Trial
 from mixplan.methods.task import Programs, Task
 from mixplan.model.long_table import by_name_and_period
+from mixplan.model.lost_load import warn_if_assumed, with_lost_load_price
 from mixplan.model.problem import Problem
 from mixplan.tables import Tables, labelled, stack, units_of, with_units
 
 log = logging.getLogger(__name__)
 
 TAIL = 0.05
-# Where the case puts no price on lost load: this many times the plans' own cost of a MWh.
-LOST_LOAD_OVER_AVERAGE_COST = 100
+ERRORS = {"mean_cost": "cost", "regret": "regret", "co2": "co2", "unserved": "unserved", "lole": "lole"}
+ERRORS |= {"broken_caps": "breaks_a_cap", "tail_cost": "tail"}
+"""Each score, and the column of the draws whose spread gives its standard error."""
 
 
 def check(problem: Problem, settings: Settings) -> None:
-    correlation_root(problem.system, list(problem.parameters.ranged()))
+    correlation_root(problem.system, list(problem.parameters.uncertain()))
 
 
 def formulate(problem: Problem, settings: Settings) -> Programs:
@@ -33,72 +35,92 @@ def formulate(problem: Problem, settings: Settings) -> Programs:
 
 
 def search(task: Task[Settings]) -> Tables:
-    entrants = entrants_of(task.problem, task.settings, task.studies)
-    problem, assumed = _with_price_of_lost_load(task)
-    futures, batch = (
-        Futures(problem, task.settings.draws, task.context.seed),
-        task.settings.batches[task.part],
-    )
+    problem, batch = with_lost_load_price(task.problem), task.settings.batches[task.part]
+    entrants, reason = entrants_of(problem, task.settings, task.studies), obstacle(problem, task.operate)
+    futures = Futures(problem, task.settings.draws, task.context.seed, every_hour=not reason)
     scores, breaches = [], []
     for draw in batch:
-        trial = Trial(futures[draw], task.context)
+        operator = Operator(futures[draw], task.context)
         for entrant in entrants:
-            score, broken = trial.run(entrant)
-            scores.append({"plan": entrant.name, "study": entrant.study, "draw": draw} | score)
-            breaches.append(labelled(broken, plan=entrant.name, draw=draw))
+            new = operator.building.within_limits(entrant.new)
+            operated = operator.run(new)
+            late = float((entrant.new - new).cumsum(axis=1).sum(axis=0).max().round(6)) + 0.0
+            scores.append(
+                {"plan": entrant.name, "study": entrant.study, "draw": draw}
+                | _scores(operated)
+                | {"unbuilt": late}
+            )
+            breaches.append(labelled(operated.breaches(), plan=entrant.name, draw=draw))
         if (draw + 1) % 10 == 0:
             log.info(f"draw {draw + 1} of {task.settings.draws}")
-    draws = with_units(
-        pd.DataFrame(scores), cost=problem.system.currency, co2="t", unserved="MWh/yr", lole="h/yr"
+    draws = pd.DataFrame(scores).assign(operated=NOT_OPERATED + reason if reason else EVERY_HOUR)
+    with_units(
+        draws,
+        cost=problem.system.currency,
+        co2="t",
+        demand="MWh/yr",
+        unserved="MWh/yr",
+        lole="h/yr",
+        unbuilt="MW",
     )
-    if assumed and draws["lole"].any():
-        price = f"{assumed:,.0f} {problem.system.currency}/MWh"
-        log.warning(f"the case has no lost_load_cost; shortfalls are assumed to cost {price}")
-    tables = {
-        "draws": draws,
-        "breaches": with_units(stack(breaches), excess="see unit"),
-        "futures": futures.table(batch),
-    }
+    if draws["lole"].any():
+        warn_if_assumed(task.problem)
+    if reason and problem.slots.mode == "typical":
+        log.warning("the futures have typical days for real hours, which understate `unserved` and `lole`")
+    tables = {"draws": draws, "breaches": stack(breaches), "futures": futures.table(batch)}
     return tables | (_fleets(problem, entrants) if batch.start == 0 else {})
+
+
+def _scores(operated: Operated) -> dict[str, object]:
+    plan, mean = operated.plan, operated.plan.problem.timeline.mean
+    return {
+        "status": plan.solution.status,
+        "cost": operated.costs["cost"].sum(),
+        "co2": plan.by_period("total_co2")[0],
+        "demand": mean(plan.by_period("demand")),
+        "unserved": mean(operated.unserved),
+        "lole": mean(operated.lole),
+        "breaks_a_cap": bool(len(operated.broken)),
+    }
 
 
 def combine(tables: Tables, settings: Settings) -> Tables:
     draws = tables["draws"]
-    currency = units_of(draws)["cost"]
+    units = units_of(draws)
     draws["regret"] = draws["cost"] - draws.groupby("draw")["cost"].transform("min")
-    summary = draws.groupby("plan", sort=False, as_index=False).agg(
+    # CVaR = VaR + mean of (cost − VaR)₊ / 5%, after Rockafellar and Uryasev (2000)
+    value_at_risk = draws.groupby("plan")["cost"].transform("quantile", 1 - TAIL)
+    by_plan = draws.assign(tail=(draws["cost"] - value_at_risk).clip(lower=0) / TAIL).groupby(
+        "plan", sort=False
+    )
+    summary = by_plan.agg(
         status=("status", "max"),
-        cost=("cost", "mean"),
-        co2=("co2", "mean"),
+        **{name: (name, "mean") for name in ("cost", "co2", "demand")},
         study=("study", "first"),
         mean_cost=("cost", "mean"),
         tail_cost=("cost", tail_mean),
-        regret=("regret", "mean"),
-        unserved=("unserved", "mean"),
-        lole=("lole", "mean"),
+        **{name: (name, "mean") for name in ("regret", "unserved", "lole", "unbuilt")},
         broken_caps=("breaks_a_cap", "mean"),
-    )
+        **{f"{score}_se": (column, "sem") for score, column in ERRORS.items()},
+        operated=("operated", "first"),
+    ).reset_index()
     summary.insert(4, "diversity", np.nan)
     summary.insert(5, "gap", np.nan)
-    money = dict.fromkeys(("cost", "mean_cost", "tail_cost", "regret"), currency)
-    with_units(summary, **money, co2="t", unserved="MWh/yr", lole="h/yr", broken_caps="share")
-    return tables | {"summary": summary, "draws": with_units(draws, regret=currency)}
+    if settings.draws * TAIL < 2:
+        summary["tail_cost_se"] = np.nan  # A tail of one draw has no spread.
+    summary["headline"] = summary.index == summary["mean_cost"].idxmin()
+    for name in ("cost", "co2", "unserved"):
+        summary[f"operated_{name}"] = summary[name].where(summary["operated"] == EVERY_HOUR)
+        units[f"operated_{name}"] = units[name]
+    units |= dict.fromkeys(("mean_cost", "tail_cost", "regret"), units["cost"]) | {"broken_caps": "share"}
+    with_units(summary, **units, **{f"{score}_se": units[score] for score in ERRORS})
+    return tables | {"summary": summary, "draws": with_units(draws.drop(columns="operated"), **units)}
 
 
 def tail_mean(costs: pd.Series) -> float:
     """The mean of the worst 5%. A draw that lies across that line counts by its share above it."""
     worst_first = np.sort(costs.to_numpy())[::-1]
     return float(np.average(worst_first, weights=np.clip(TAIL * len(costs) - np.arange(len(costs)), 0, 1)))
-
-
-def _with_price_of_lost_load(task: Task[Settings]) -> tuple[Problem, float | None]:
-    if task.problem.given(SYSTEM, "lost_load_cost"):
-        return task.problem, None
-    first, timeline = task.studies[task.settings.studies[0]], task.problem.timeline
-    generation = first["generation"].groupby(["plan", "year"])["generation"].sum().groupby("year").mean()
-    average = abs(first["summary"]["cost"].mean()) / (timeline.weights @ generation.to_numpy())
-    price = float(f"{LOST_LOAD_OVER_AVERAGE_COST * max(average, 1):.2g}")
-    return task.problem.with_values({(SYSTEM, "lost_load_cost"): price}), price
 
 
 def _fleets(problem: Problem, entrants: list[Entrant]) -> Tables:

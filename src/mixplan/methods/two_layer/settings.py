@@ -10,6 +10,7 @@ class Settings(MethodSettings):
     question = "What should be built in which month, so that the grid can be operated in every quarter hour?"
     most_threads = 8
     least_threads = 4
+    leaves_a_plan = False
 
     blocks: int = Field(1, ge=1, le=24)
     """The equal parts of each month, from low net load to high, in which the upper layer balances supply."""

@@ -22,7 +22,7 @@ from mixplan.report.charts import (
 from mixplan.report.figures import frontier_plans
 from mixplan.report.figures.frontier_plans import BEST, WORDS, found_plans
 from mixplan.report.figures.plan import PLAN, without_idle
-from mixplan.report.numbers import readable
+from mixplan.report.numbers import figure, readable
 from mixplan.report.results import Results
 
 CHOSEN_RING = {"size": 330, "color": "#d92d20", "strokeWidth": 2, "opacity": 1}
@@ -45,9 +45,7 @@ def answer(results: Results) -> Answer:
         else _verdict(name, points)
         for name, points in plans.groupby("objective", sort=False)
     ]
-    chosen = plans[plans["chosen"]]
-    # A surface weighs more goals than a frontier, so its choice is the one to show.
-    shown = chosen.iloc[chosen["objective"].str.contains(AND, regex=False).argmax()]
+    shown = results.headline()
     return Answer(" ".join(sentences), shown, {"Herfindahl index": f"{shown['diversity']:.3f}"})
 
 
@@ -158,7 +156,9 @@ def _verdict(name: str, points: pd.DataFrame) -> str:
 def _change(objective: str, before: float, after: float) -> str:
     if objective == "diversity":
         return f"a Herfindahl index of {after:.3f} instead of {before:.3f}"
-    fall = (before - after) / abs(before) if before else 0
+    if not before:
+        return f"{WORDS[objective]} of {figure(after)} instead of none" if after else f"no {WORDS[objective]}"
+    fall = (before - after) / abs(before)
     return f"{abs(fall):.1%} {'less' if fall >= 0 else 'more'} {WORDS[objective]}"
 
 

@@ -105,10 +105,18 @@ def builds(results: Results) -> Figure:
 
 def answer(results: Results) -> Answer:
     summary = results.table("summary")
-    chosen = summary.query("chosen").iloc[0]
+    chosen = results.headline()
     own = summary[summary["scenario"] == chosen["scenario"]]
-    least, most = (amount(value, results.currency) for value in (own["cost"].min(), own["cost"].max()))
-    text = f"From the easiest reading of the ranges to the hardest, the cost runs from {least} to {most}."
+    found = own.dropna(subset="cost")
+    ends = [found.loc[found["cost"].idxmin()], found.loc[found["cost"].idxmax()]]
+    least, most = (amount(end["cost"], results.currency) for end in ends)
+    first, last = (f"at level {end['level']:g} of {end['reliability']} reliability" for end in ends)
+    if len(found) == 1:
+        text = f"The cost is {least} {first}."
+    elif least == most:
+        text = f"The cost is {least} at all {len(found)} points that have a plan."
+    else:
+        text = f"The cost runs from {least} {first} to {most} {last}."
     if missing := int(own["cost"].isna().sum()):
         text += f" At {missing} of {len(own)} points there is no plan."
     return Answer(

@@ -23,8 +23,7 @@ def scenarios(results: Results) -> Figure | None:
 
 
 def answer(results: Results) -> Answer:
-    found = results.table("summary").dropna(subset="cost")
-    return Answer(plan=found.iloc[0])
+    return Answer(plan=results.headline())
 
 
 FIGURES = (

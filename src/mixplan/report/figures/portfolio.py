@@ -157,10 +157,12 @@ def answer(results: Results) -> Answer:
     text = (
         f"In {last['year']} the chosen portfolio {_moves('risk', last['risk_change'], last['risk_share'], yearly)} "
         f"and {_moves('cost', last['cost_change'], last['cost_share'], yearly)}. "
+        "These are levelised costs (LCOE), with every plant priced as new: "
+        "what is sunk in existing plants is not saved. "
         + (
             f"The chosen portfolios break {len(broken)} of the case's limits; see the warnings."
             if len(broken)
-            else "The chosen portfolios keep every limit that the case states."
+            else "The chosen portfolios keep every limit that the case states, on its slots."
         )
     )
     facts = {

@@ -162,17 +162,22 @@ def mixes(results: Results) -> Figure | None:
 
 
 def answer(results: Results) -> Answer:
-    chosen = _summary(results).query("chosen").iloc[0]
+    chosen = results.headline()
     budget = amount(chosen["budget"], results.currency)
     if pd.isna(chosen["cost_tolerance"]):
         return Answer(
             f"The {chosen['approach']} plan does not keep a budget of {budget}, even at the lowest costs.",
             chosen,
         )
-    text = (
-        f"With demand {chosen['demand_tolerance']:.0%} of the way up its range, the {chosen['approach']} plan "
-        f"keeps a budget of {budget} until costs use {chosen['cost_tolerance']:.1%} of their ranges in the worst way."
-    )
+    text = f"With demand {chosen['demand_tolerance']:.0%} of the way up any range that it has, "
+    text += f"the {chosen['approach']} plan keeps a budget of {budget}"
+    ranges = results.table("cost_ranges")
+    if ranges.empty or not (ranges["scenario"] == chosen["scenario"]).any():
+        return Answer(f"{text}. No cost has a range, so there is no cost tolerance to find.", chosen)
+    if chosen["cost_tolerance"] == 1:
+        text += " even with every cost at the top of its range."
+    else:
+        text += f" until costs use {chosen['cost_tolerance']:.1%} of their ranges in the worst way."
     text += " The cost below is that worst case." * (chosen["approach"] == "robust")
     return Answer(text, chosen, {"Cost tolerance": f"{chosen['cost_tolerance']:.1%}"})
 

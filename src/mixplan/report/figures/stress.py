@@ -21,6 +21,7 @@ from mixplan.report.numbers import amount, readable
 from mixplan.report.results import Results
 
 USES_DAYS = False
+TIE = 1e-7
 BY_SCENARIO = ("scenario",)
 
 
@@ -129,19 +130,34 @@ def fleets(results: Results) -> Figure:
 
 
 def answer(results: Results) -> Answer:
-    summary = results.table("summary")
-    summary = summary[summary["scenario"] == summary["scenario"].iloc[0]]
-    best, safest = (summary.loc[summary[column].idxmin()] for column in ("mean_cost", "tail_cost"))
-    text = f"Over {results.table('draws')['draw'].nunique()} futures, {best['plan']} costs least on average"
+    best, summary, draws = results.headline(), results.table("summary"), results.table("draws")
+    summary, draws = (table[table["scenario"] == best["scenario"]] for table in (summary, draws))
+    costs = draws.pivot(index="draw", columns="plan", values="cost")
+    over = f"Over {len(costs)} future{'s' * (len(costs) > 1)}"
+    facts = {"Mean of the worst 5% (CVaR)": amount(best["tail_cost"], results.currency)}
+    if pd.notna(best["mean_cost_se"]):
+        facts["Standard error of the cost"] = amount(best["mean_cost_se"], results.currency)
+    if len(summary) == 1:
+        return Answer(
+            f"{over}, {best['plan']} costs {amount(best['mean_cost'], results.currency)} on average.",
+            best,
+            facts,
+        )
+    cheapest, safest = (_least(summary, column) for column in ("mean_cost", "tail_cost"))
+    text = f"{over}, {' and '.join(cheapest)} {'costs' if len(cheapest) == 1 else 'tie for the'} least on average"
     text += (
-        " and in the worst 5%."
-        if safest["plan"] == best["plan"]
-        else f", and {safest['plan']} in the worst 5%."
+        " and in the worst 5%." if safest == cheapest else f", and {' and '.join(safest)} in the worst 5%."
     )
-    if best["broken_caps"]:
-        text += f" It breaks a cap in {best['broken_caps']:.0%} of them, which is not in its cost."
-    facts = {"Mean of the worst 5%": best["tail_cost"], "Regret": best["regret"]}
-    return Answer(text, best, {label: amount(value, results.currency) for label, value in facts.items()})
+    # The plans meet the same futures, so it is the error of their difference that counts.
+    extra = costs.drop(columns=cheapest).sub(costs[best["plan"]], axis="index")
+    if close := extra.columns[extra.mean() < 2 * extra.sem()].tolist():
+        text += f" The lead over {' and '.join(close)} is within two standard errors; more draws would tell."
+    return Answer(text, best, facts | {"Regret": amount(best["regret"], results.currency)})
+
+
+def _least(summary: pd.DataFrame, column: str) -> list[str]:
+    least = summary[column].min()
+    return summary.loc[summary[column] <= least + TIE * abs(least), "plan"].tolist()
 
 
 def _plans() -> Chart:

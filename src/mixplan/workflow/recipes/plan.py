@@ -3,6 +3,8 @@ from typing import Any
 from mixplan.case.sources import Source
 from mixplan.case.strict import nested
 from mixplan.methods import module_name
+from mixplan.methods.settings import WHOLE
+from mixplan.usage import watching
 from mixplan.workflow.config import Study
 
 
@@ -18,13 +20,27 @@ def build(study: Study, scenario: str) -> dict[str, Any]:
 
 def solve(study: Study, scenario: str, part: str) -> dict[str, Any]:
     modules = [module_name(study.entry.method), f"mixplan.solve.{study.solver.name}"]
-    return build(study, scenario) | {"solver": study.solver, "seed": study.seed, "modules": modules}
+    operates = {} if study.settings.leaves_a_plan else {"operate": study.entry.operate}
+    return (
+        build(study, scenario) | {"solver": study.solver, "seed": study.seed, "modules": modules} | operates
+    )
+
+
+def operate(study: Study, scenario: str) -> dict[str, Any]:
+    return solve(study, scenario, WHOLE) | {"operate": study.entry.operate}
 
 
 def review(study: Study) -> dict[str, Any]:
     """A file that is new to the case may call for a step that has no record yet to be stale."""
     files = dict.fromkeys(source.label for source in nested(study.case, Source))
-    return {"scenarios": list(study.scenarios), "files": list(files)}
+    with watching() as by_the_rules:
+        _ = study.settings.parts(), study.case.time_mode, study.case.time.weather, study.case.time.align
+        _ = study.case.time.weather == "generated" and study.case.time.years
+    stated = [*study.case.time.stated(), *study.settings.stated()]
+    stated += ["refine"] * (study.entry.refine is not None)
+    stated += ["operate"] * (study.entry.operate is not None and not study.settings.leaves_a_plan)
+    unread = [key for key in stated if key not in by_the_rules.others]
+    return {"scenarios": list(study.scenarios), "files": list(files), "stated": unread}
 
 
 def collect(study: Study) -> dict[str, Any]:
@@ -39,4 +55,4 @@ def _method(study: Study) -> dict[str, Any]:
     }
 
 
-RULES = (refine, build, solve, review, collect)
+RULES = (refine, build, solve, operate, review, collect)

@@ -1,0 +1,103 @@
+"""Operates a scenario's headline plan through every real hour, on the values for which it was made."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from mixplan.case.system import SYSTEM
+from mixplan.errors import MixplanError
+from mixplan.lineage.workings import COLUMNS, WORKINGS, as_planned, by_year
+from mixplan.methods.operating.building import builds_of
+from mixplan.methods.operating.operator import Operated, Operator
+from mixplan.methods.operating.real_hours import EVERY_HOUR, NOT_OPERATED, VERDICT, obstacle
+from mixplan.model.lost_load import warn_if_assumed
+from mixplan.model.problem import Problem
+from mixplan.series.slots import full_slots
+from mixplan.solve.solver import Context
+from mixplan.tables import Tables, labelled, stack, with_units
+
+
+def operate_headline(problem: Problem, tables: Tables, context: Context, wanted: bool | None) -> Tables:
+    """The headline is one plan, or one for each period."""
+    plans = tables["summary"].query("headline")
+    if plans.empty:
+        return {}
+    own = {
+        name: table[table["plan"].isin(plans["plan"])] for name, table in tables.items() if "plan" in table
+    }
+    if problem.slots.mode == "full" and problem.time.weather == "measured" and WORKINGS in own:
+        figures = {f"operated_{name}": plans[name] for name in ("cost", "co2", "unserved")}
+        return _verdict(plans[["plan"]].assign(operated=EVERY_HOUR, **figures), problem)
+    if not (reason := obstacle(problem, wanted)):
+        try:
+            operated = _operate(problem, own, context)
+        except MixplanError as error:  # The plan stands, and says that it was not checked.
+            reason = str(error)
+        else:
+            if operated.unserved.any():
+                warn_if_assumed(problem)
+            return _tables(operated, own)
+    return _verdict(plans[["plan"]].assign(operated=NOT_OPERATED + reason), problem)
+
+
+def _operate(problem: Problem, own: Tables, context: Context) -> Operated:
+    assert problem.history is not None
+    workings = own.get(WORKINGS, pd.DataFrame(columns=list(COLUMNS)))
+    planned = replace(as_planned(problem, workings), slots=full_slots(problem.history))
+    if (target := _co2_target(own)) < planned.values(SYSTEM, "co2_budget")[0]:
+        planned = planned.with_values({(SYSTEM, "co2_budget"): target})
+    starts = list(problem.timeline.starts)
+    prices = {key: price[starts] for key, price in by_year(workings, "price", problem).items()}
+    return Operator(planned, context, prices).run(builds_of(own["capacity"], planned))
+
+
+def _co2_target(own: Tables) -> float:
+    return float(own["summary"]["co2_target"].iloc[0]) if "co2_target" in own["summary"] else np.nan
+
+
+def _tables(operated: Operated, own: Tables) -> Tables:
+    """What the fleet costs is as planned, and what running it costs is as operated."""
+    problem, terms = operated.plan.problem, operated.costs
+    timeline, running = problem.timeline, terms[terms["is_running"]]
+    periods = timeline.labels().assign(
+        length=timeline.lengths,
+        cost=np.bincount(running["paid"], running["cost"], len(timeline)),
+        co2=operated.plan.by_period("co2"),
+        unserved=operated.unserved,
+        lole=operated.lole,
+    )
+    table = own["generation"][["plan", "year"]].drop_duplicates().merge(periods)
+    standing = own["costs"][own["costs"]["kind"].isin(terms.loc[~terms["is_running"], "kind"])]
+    table["cost"] += table["year"].map(standing.groupby("year")["cost"].sum()).astype(float).fillna(0)
+    verdict = pd.DataFrame(
+        {
+            "plan": plan,
+            "operated": EVERY_HOUR,
+            "operated_cost": rows["cost"].sum(),
+            "operated_co2": rows["co2"] @ rows["length"],
+            "operated_unserved": np.average(rows["unserved"], weights=rows["length"]),
+        }
+        for plan, rows in table.groupby("plan", sort=False)
+    )
+    units = {"cost": problem.system.currency, "co2": "t/yr", "unserved": "MWh/yr", "lole": "h/yr"}
+    return _verdict(verdict, problem) | {
+        "operation": with_units(table.drop(columns="length"), **units),
+        "breaches": _breaches(operated, table, _co2_target(own)),
+    }
+
+
+def _breaches(operated: Operated, periods: pd.DataFrame, target: float) -> pd.DataFrame:
+    """A limit on the whole horizon goes with the last period's plan, if all periods have one."""
+    table, problem = operated.breaches(), operated.plan.problem
+    if target == problem.values(SYSTEM, "co2_budget")[0]:
+        table["cap"] = table["cap"].replace("co2_budget", "co2_target")
+    parts = [labelled(table[table["year"] == row.year], plan=row.plan) for row in periods.itertuples()]
+    if len(periods) == len(problem.timeline):
+        parts.append(labelled(table[table["year"].isna()], plan=periods["plan"].iloc[-1]))
+    return stack(parts)
+
+
+def _verdict(table: pd.DataFrame, problem: Problem) -> Tables:
+    units = {"operated_cost": problem.system.currency, "operated_co2": "t", "operated_unserved": "MWh/yr"}
+    return {VERDICT: with_units(table.reindex(columns=["plan", "operated", *units]), **units)}

@@ -1,0 +1,28 @@
+"""Whether a case can be operated through every real hour."""
+
+from mixplan.model.problem import Problem
+from mixplan.usage import note
+
+EVERY_HOUR, NOT_OPERATED = "every hour", "not operated: "
+NO_SERIES = "the case has no series"
+VERDICT = "verdict"
+"""The table of the columns that join the summary."""
+MOST_OUTPUTS = 2_000_000
+"""Periods × steps × technologies, up to which a plan is operated unasked."""
+
+
+def obstacle(problem: Problem, wanted: bool | None) -> str | None:
+    """`wanted` is the study's key `operate`."""
+    note("operate")
+    if problem.history is None:
+        return NO_SERIES
+    if not problem.has_demand:
+        return "the case has no demand"
+    if wanted is False:
+        return "the study has `operate: false`"
+    size = len(problem.timeline) * len(problem.history) * len(problem.system.technologies)
+    if size > MOST_OUTPUTS and not wanted:
+        return (
+            f"periods × steps × technologies make {size:,}, over {MOST_OUTPUTS:,}; ask with `operate: true`"
+        )
+    return None

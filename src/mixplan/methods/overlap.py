@@ -1,0 +1,64 @@
+"""Keeps stores from charging and discharging at once, which a linear model allows and often does for nothing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mixplan.model.plan import Plan
+from mixplan.solve.operation import Operation
+from mixplan.solve.program import BUILD_DECISIONS, Program
+from mixplan.solve.solver import Context, Solution
+
+WEAR = 1e-4
+"""Of the plan's cost of a MWh: a price on charging that is just enough to break ties."""
+
+
+def without_overlap(
+    plan: Plan, context: Context, prices: np.ndarray | None = None
+) -> tuple[Solution, str | None]:
+    """The solution with flows only lowered, so that it is as good in every way; and why any overlap is left."""
+    problem, program, solution = plan.problem, plan.program, plan.solution
+    if not (solution.found and plan.overlap.any()):
+        return solution, None
+    x, cost = solution.x[: len(program.columns)], program.cost(prices)
+    hours = np.outer(problem.timeline.weights, problem.slots.weight)
+    charge, wear = program.columns_of("charge"), np.zeros(len(x))
+    wear[charge] = (
+        np.resize(hours, len(charge)) * WEAR * max(np.abs(cost) @ np.abs(x) / (hours * plan.load).sum(), 1)
+    )
+    operation = Operation(_only_lowered(plan, x), context, cost + wear)
+    found = operation.solve(x[program.columns_of(*BUILD_DECISIONS)])
+    if not found.found:
+        return solution, "the solver found no dispatch without it"
+    lowered = replace(solution, x=found.x)
+    is_left = Plan(problem, program, lowered).overlap.any()
+    return lowered, _cause(program, found) if is_left else None
+
+
+def _only_lowered(plan: Plan, x: np.ndarray) -> Program:
+    """Rows are taken as the solution leaves them, since a search may have moved their bounds."""
+    problem, program = plan.problem, plan.program
+    lower, upper = (side.copy() for side in program.column_bounds())
+    flows = program.columns_of("output", "charge", "unserved")
+    upper[flows] = x[flows]
+    for name in problem.system.technologies:
+        if (problem.values(name, "co2") < 0).any():
+            lower[program.columns_of("output", name=name)] = x[program.columns_of("output", name=name)]
+    activity, (least, most) = program.matrix @ x, program.row_bounds()
+    rows = program.rows.assign(
+        lower=np.where(least == most, activity, np.minimum(least, activity)),
+        upper=np.where(least == most, activity, np.maximum(most, activity)),
+    )
+    return replace(program, columns=program.columns.assign(lower=lower, upper=upper), rows=rows)
+
+
+def _cause(program: Program, found: Solution) -> str:
+    terms = program.costs[program.costs["value"] < 0]
+    if len(terms):
+        return f"{', '.join(dict.fromkeys(terms['name'] + '.' + terms['parameter']))} is below 0"
+    if found.duals is not None:
+        binding = program.rows[np.abs(found.duals) > 1e-9]
+        limits = [program.families[name] for name in binding["family"].unique()]
+        if given := [what for family in limits if family.role == "limit" for what in family.given]:
+            return f"that eases {', '.join(dict.fromkeys(given))}"
+    return "more output earns more than it costs, as by a free quota or by taking up CO2"
