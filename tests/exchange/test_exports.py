@@ -84,7 +84,7 @@ def test_a_workbook_has_every_table_with_units_and_no_formula(folder, results, c
         results["capacity"]["capacity"].tolist(), rel=1e-14
     )
     workbook = openpyxl.load_workbook(folder / "exports/plan.xlsx")
-    assert {cell.data_type for sheet in workbook for row in sheet for cell in row} <= {"s", "n", "d"}
+    assert {cell.data_type for sheet in workbook for row in sheet for cell in row} <= {"s", "n", "d", "b"}
 
 
 def test_a_long_table_goes_on_in_further_sheets(tmp_path):

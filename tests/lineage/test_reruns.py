@@ -45,7 +45,7 @@ def test_a_new_source_solves_nothing_though_the_trace_and_the_report_show_it(fol
 
 def test_a_new_scenario_solves_only_itself_and_a_removed_one_leaves_nothing(ran, folder):
     edit(folder / "config/config.yaml", QUOTES, "      dear gas: {scale: {gas.price: 1.5}}\n")
-    own = {"parameters@dear gas", "build@dear gas", "solve@dear gas@all"}
+    own = {"parameters@dear gas", "build@dear gas", "solve@dear gas@all", "operate@dear gas"}
     assert computed(folder, SUMMARY) == own | {"review", "collect"}
     assert pd.read_parquet(folder / SUMMARY)["scenario"].tolist() == ["base", "dear gas"]
     assert not list((folder / "results").rglob("*quotes*"))

@@ -255,3 +255,30 @@ def test_the_command_prints_a_table_and_refuses_what_is_unknown_or_edited(folder
     )
     (folder / "results/city/prepared/scenarios/base/cells.parquet").write_bytes(b"edited")
     assert "run" in command(folder, "why", "city", succeeds=False).stderr
+
+
+@pytest.mark.parametrize(
+    ("method", "given", "effects"),
+    [
+        # Serves (value + high) / 2 = 1.5 TWh at 50.
+        (
+            "fuzzy",
+            {"levels": [0.5], "reliabilities": ["maximum"]},
+            {"demand": 750_000, "variable_cost": 750_000},
+        ),
+        # Serves (low + high) / 2 = 1.25 TWh at 100.
+        (
+            "robust",
+            {"co2_cuts": [0], "approaches": ["pessimistic"]},
+            {"demand": 1.25e6, "variable_cost": 1.25e6},
+        ),
+    ],
+)
+def test_a_row_with_a_range_has_the_slope_of_the_point_that_was_planned_for(tmp_path, method, given, effects):
+    rows = {"gas.existing": 300, "gas.build_limit": 0, "gas.variable_cost": (40, 50, 100)}
+    case = write_case(tmp_path, {"gas": "dispatchable"}, rows | {"system.demand": (0.5e6, 1e6, 2e6)})
+    problem, bends = mixplan.load_case(case), settings_of(method).ranges_bend_at_value
+    found = find_effects(
+        problem, resolved(case).cells, search(problem, method, **given)["workings"], bends
+    ).cells
+    assert found.set_index("parameter")["effect"][list(effects)].to_dict() == pytest.approx(effects)

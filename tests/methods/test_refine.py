@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from support.cases import write_case
+from support.small_systems import buildable, system_of
 
 import mixplan
 from mixplan.methods.refine import refine_days
+from mixplan.series.slots import Slots
 from mixplan.series.time_spec import Refinement
 from mixplan.series.typical import group_days
 from mixplan.solve.solver import Context
@@ -35,3 +39,39 @@ def test_the_day_of_shortfall_is_added_and_the_plan_then_equals_the_whole_years(
 def test_running_out_of_rounds_is_said(tmp_path, caplog):
     refined(tmp_path, Refinement(rounds=1))
     assert "of the load is still unserved" in caplog.text
+
+
+def windy_season():
+    random, hours, wind = np.random.default_rng(1), np.arange(24 * 40), [0.0]
+    for _ in hours[1:]:
+        wind.append(0.97 * wind[-1] + random.normal(0, 0.25))
+    load = 100 + 20 * np.sin(hours * np.pi / 12) + random.normal(0, 3, len(hours))
+    return {"load": load, "breeze": 1 / (1 + np.exp(0.6 - 1.3 * np.array(wind)))}
+
+
+@pytest.mark.parametrize(
+    "limit",
+    [
+        {"system": {"co2_cap": 1e5}},
+        {"system": {"co2_cap": 6e4, "lost_load_cost": 5000}},
+        {"system": {"co2_budget": 8e4}},
+        {"methane": {"price": 25, "supply_limit": 4e5}},
+    ],
+    ids=str,
+)
+def test_a_shortfall_under_a_yearly_limit_is_closed_near_the_whole_years_cost(tmp_path, caplog, limit):
+    names = {
+        "gas": buildable(5e4, fuel="methane", fuel_use=2, co2=0.4),
+        "methane": {"price": 25},
+        "wind": buildable(1.2e5, "variable", series="breeze"),
+        "battery": buildable(6e4, "storage", duration=4, efficiency=0.85),
+        "nuclear": buildable(9e5, variable_cost=10),
+    } | limit
+    least = mixplan.run(system_of(tmp_path, windy_season(), **names))["summary"]["cost"].item()
+    case = mixplan.load_case(system_of(tmp_path, windy_season(), {"time": {"days": 3}}, **names))
+    before = mixplan.run(case)
+    assert len(before["breaches"]) or before["summary"]["operated_unserved"].item() > 1000
+    days = refine_days(case, case.history, group_days(case.history, case.time, 1), Refinement(), Context())
+    after = mixplan.run(replace(case, slots=Slots.from_table(days["slots"], days["margins"])))
+    assert after["breaches"].empty and after["summary"]["operated_unserved"].item() < 2e-5 * 876_000
+    assert least <= after["summary"]["operated_cost"].item() < 1.06 * least

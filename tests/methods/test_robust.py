@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from scipy.optimize import linprog
+from scipy.stats import spearmanr
 from support.cases import by, solve, write_case
 from support.generated import cases
 from support.public import REPOSITORY
@@ -130,8 +131,12 @@ def test_the_rows_of_each_sample_are_those_of_its_own_model(tmp_path, kind):
     ]
     case = write_case(tmp_path, {"gas": "dispatchable"}, rows, periods=[2030, 2031, 2032], end=2032)
     problem = mixplan.load_case(REPOSITORY / "resources/economy/case.yaml" if kind == "economy" else case)
-    problem, random = demand.at_tolerance(problem, 0.9), np.random.default_rng(1)
-    program, samples = build(problem), [demand.sampled(problem, random) for _ in range(5)]
+    problem = demand.at_tolerance(problem, 0.9)
+    program = build(problem)
+    samples = [
+        sample.problem
+        for sample in draw_samples(problem, CostSet.of(program, problem.timeline, "share"), 5, 1)
+    ]
     for sample, start in product(samples, (program, demand.with_slopes(program, problem))):
         found = demand.rows_for(sample, start)[program.rows.columns]
         assert not found.equals(program.rows)
@@ -147,3 +152,23 @@ def test_terms_of_equal_harm_rise_alike_in_the_worst_case(tmp_path, noise):
     x[program.columns_of("generation")] = [9, 5, 5 + noise, 1]
     # Half of four terms may rise: the worst, and one more between the two that tie.
     assert costs.worst_shares(x, 0.5) == pytest.approx([1, 0.5, 0.5, 0])
+
+
+@pytest.mark.parametrize("correlation", [-0.8, 0.8])
+def test_the_stochastic_plans_samples_have_the_cases_correlations(tmp_path, correlation):
+    rows = {
+        "system.demand": (8e5, 9e5, 1e6),
+        "gas.variable_cost": (20, 40, 60),
+        "gas.investment": (1e5, 2e5, 3e5),
+    }
+    pairs = [["gas.variable_cost", other, correlation * 0.8] for other in ("system.demand", "gas.investment")]
+    problem = mixplan.load_case(write_case(tmp_path, {"gas": "dispatchable"}, rows, correlations=pairs))
+    costs = CostSet.of(build(problem), problem.timeline, "share")
+    samples = draw_samples(problem, costs, 1000, seed=1)
+    drawn = {term[1]: [sample.shares[k] for sample in samples] for k, term in enumerate(costs.terms)}
+    demand, expected = (
+        [sample.problem.demand()[0] for sample in samples],
+        6 / np.pi * np.arcsin(correlation * 0.4),
+    )
+    for other in (demand, drawn["investment"]):
+        assert spearmanr(drawn["variable_cost"], other).statistic == pytest.approx(expected, abs=0.05)

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from scipy.stats import spearmanr
 from support.cases import write_case
 from support.generated import cases
+from support.small_systems import DEMAND, ONE_TYPICAL_DAY, buildable, existing, system_of
 
 import mixplan
 from mixplan.methods.stress.futures import Futures
@@ -134,3 +135,60 @@ def test_with_nothing_uncertain_the_least_cost_plan_has_no_regret(tmp_path, case
     assert summary["mean_cost"][0] == pytest.approx(studies["cheapest"]["summary"]["cost"].item())
     assert summary["regret"][0] == 0
     assert summary["regret"][1] > 0
+
+
+def alone(case, draws, **options):
+    studies = {"plan": mixplan.run(case)}
+    return mixplan.run(case, "stress", {"studies": ["plan"], "draws": draws}, studies=studies, **options)
+
+
+@pytest.mark.parametrize("parameter", ["capacity_limit", "build_limit"])
+def test_a_plan_builds_only_what_each_future_allows(tmp_path, parameter):
+    """It wants 100 MW. Half of the futures allow 20 to 100, evenly."""
+    gas = buildable(50_000, variable_cost=50, **{parameter: (20, 100, 100)})
+    tables = alone(system_of(tmp_path, gas=gas, system=DEMAND), 8)
+    lacking = (80 - 160 * tables["futures"]["quantile"]).clip(0)
+    assert tables["draws"]["unbuilt"].to_numpy() == pytest.approx(lacking, abs=1e-5)
+    assert tables["draws"]["unserved"].to_numpy() == pytest.approx(lacking * YEAR, abs=1e-2)
+
+
+def test_a_plant_that_comes_late_is_built_in_the_next_period(tmp_path):
+    gas = buildable(50_000, variable_cost=50, lead_time=(0, 0, 0.9))
+    tables = alone(
+        system_of(tmp_path, None, {"periods": [2030, 2031], "end": 2031}, gas=gas, system=DEMAND), 4
+    )
+    is_late = tables["futures"]["quantile"] > 0.5
+    year = 100 * 50_000 + 50 * 876_000
+    assert tables["draws"]["cost"].to_numpy() == pytest.approx(year + np.where(is_late, 1000 * 876_000, year))
+
+
+def test_short_hours_are_counted_on_the_real_days(tmp_path, caplog):
+    """The load is above 100 MW in 7 of 120 hours: 511 h a year. Mean days keep only the peak day's one."""
+    load = [[80] * 24, [80] * 6 + [120] * 6 + [80] * 12, [80] * 24, [80] * 18 + [130] + [80] * 5, [80] * 24]
+    days = {
+        "load": load,
+        "breeze": [[(7 * hour + 3 * day) % 10 / 10 for hour in range(24)] for day in range(5)],
+    }
+    gas, wind = existing(100, variable_cost=50), existing(1, "variable", series="breeze")
+    case = system_of(
+        tmp_path, days, {"time": ONE_TYPICAL_DAY}, gas=gas, wind=wind, system={"lost_load_cost": 1000}
+    )
+    assert alone(case, 2)["summary"]["lole"].item() == pytest.approx(511)
+    assert alone(case, 2, operate=False)["summary"]["lole"].item() == pytest.approx(73)
+    assert "which understate" in caplog.text
+
+
+def test_an_sd_alone_is_drawn_and_gives_the_standard_error(tmp_path):
+    """876,000 MWh at a price whose sd is 10."""
+    tables = alone(
+        system_of(tmp_path, gas=existing(100, variable_cost={"value": 50, "sd": 10}), system=DEMAND), 64
+    )
+    assert tables["draws"]["cost"].std() == pytest.approx(8.76e6, rel=0.1)
+    assert tables["summary"]["mean_cost_se"].item() == pytest.approx(8.76e6 / 8, rel=0.1)
+    assert tables["summary"]["unserved_se"].item() == 0
+
+
+def test_the_value_of_a_lopsided_range_is_its_median(tmp_path):
+    """50 in 40 to 160: half of the futures average 45, and half 105."""
+    tables = alone(system_of(tmp_path, gas=existing(100, variable_cost=(40, 50, 160)), system=DEMAND), 40)
+    assert tables["summary"]["mean_cost"].item() / 876_000 == pytest.approx(75, rel=0.01)

@@ -9,6 +9,7 @@ from mixplan.solve.operation import Operation
 from mixplan.solve.program import BUILD_DECISIONS, Program
 from mixplan.solve.solver import Context, Solution
 
+ROUNDING = 1e-9
 WEAR = 1e-4
 """Of the plan's cost of a MWh: a price on charging that is just enough to break ties."""
 
@@ -45,9 +46,11 @@ def _only_lowered(plan: Plan, x: np.ndarray) -> Program:
         if (problem.values(name, "co2") < 0).any():
             lower[program.columns_of("output", name=name)] = x[program.columns_of("output", name=name)]
     activity, (least, most) = program.matrix @ x, program.row_bounds()
+    # A bound of mere rounding would mislead the solver's scaling.
+    is_off = np.maximum(least - activity, activity - most) > ROUNDING * (abs(program.matrix) @ np.abs(x) + 1)
     rows = program.rows.assign(
-        lower=np.where(least == most, activity, np.minimum(least, activity)),
-        upper=np.where(least == most, activity, np.maximum(most, activity)),
+        lower=np.where(is_off & np.isfinite(least), activity, least),
+        upper=np.where(is_off & np.isfinite(most), activity, most),
     )
     return replace(program, columns=program.columns.assign(lower=lower, upper=upper), rows=rows)
 

@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 
 from mixplan.methods.operating.operator import Operated, Operator
-from mixplan.methods.operating.penalties import SHARE_OF_SHEDDING
 from mixplan.model.build import build
 from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
 from mixplan.series.cut import first_year
-from mixplan.series.slots import Margins, full_slots, margins_table
+from mixplan.series.slots import ByLimit, full_slots, margins_table
 from mixplan.series.time_spec import Refinement
-from mixplan.series.typical import compare_with_history, keep_apart, typical_slots
+from mixplan.series.typical import compare_with_history, keep_apart, typical_slots, with_runs_joined
 from mixplan.solve.least_cost import least_cost
+from mixplan.solve.program import NONE
 from mixplan.solve.solver import Context
 from mixplan.tables import Tables, with_units
 
@@ -36,19 +36,18 @@ def refine_days(
     """The tables of the typical days once they are enough for the least-cost plan, and the rounds."""
     year = first_year(weather)
     operator = Operator(replace(problem, slots=full_slots(year)), context, all_yearly_yield=True)
-    rounds, margins, earlier = [], Margins(), Margins()
+    rounds, margins, earlier = [], ByLimit(), ByLimit()
     for number in range(1, spec.rounds + 1):
         typical = typical_slots(weather, calendar)
-        plan = _least_cost(replace(problem, slots=replace(typical, margins=margins)), context)
+        slots = with_runs_joined(typical, calendar)
+        plan = _least_cost(replace(problem, slots=replace(slots, margins=margins)), context)
         if not plan.solution.found and margins != earlier:
-            plan = _least_cost(
-                replace(problem, slots=replace(typical, margins=(margins := earlier))), context
-            )
+            plan = _least_cost(replace(problem, slots=replace(slots, margins=(margins := earlier))), context)
         if not plan.solution.found:
             break  # The study's own solve says why.
-        operated = operator.run(plan.by_period("new", problem.system.fleet))
-        unserved = float((operated.unserved / operated.plan.by_period("demand")).max())
-        broken = _unforeseen(plan, operated)
+        operated = operator.run(plan.by_period("new", problem.system.fleet), _duals(plan))
+        unforeseen = (operated.unserved - plan.unserved @ slots.weight).clip(0)
+        unserved, broken = float((unforeseen / operated.plan.by_period("demand")).max()), operated.broken
         excess = float(broken["share"].max()) if len(broken) else 0.0
         is_over = max(unserved, excess) <= spec.tolerance or number == spec.rounds
         worst = [] if is_over else _worst_days(operated, year, calendar, spec, excess > spec.tolerance)
@@ -65,7 +64,7 @@ def refine_days(
         margins = margins | _wider(plan, broken, 1 + HASTE * (number - 1))
     units = dict.fromkeys(("planned_cost", "operated_cost"), problem.system.currency)
     return {
-        "slots": typical.to_table(),
+        "slots": slots.to_table(),
         "margins": margins_table(margins),
         "calendar": calendar,
         "refinement": with_units(
@@ -86,22 +85,16 @@ def _in_words(unserved: float, excess: float, verb: str) -> str:
     )
 
 
-def _unforeseen(plan: Plan, operated: Operated) -> pd.DataFrame:
-    """The broken limits, less what the plan meant to keep of them by shedding load."""
-    rows, program = operated.broken, operated.plan.program
-    price = program.cost()[program.columns_of("lost_load")]
-    spared = price * (plan.unserved @ plan.problem.slots.weight - operated.unserved).clip(0)
-    excess = (
-        rows["excess"] - np.append(spared, spared.sum())[rows["period"]] * SHARE_OF_SHEDDING / rows["penalty"]
-    )
-    return rows.assign(excess=excess, share=rows["share"] * excess / rows["excess"])[excess > 0]
+def _duals(plan: Plan) -> ByLimit:
+    rows = plan.program.rows.assign(dual=plan.solution.duals).query(f"slot == {NONE}").dropna(subset="dual")
+    return rows.set_index(["family", "name", "period"])["dual"].to_dict()
 
 
-def _wider(plan: Plan, broken: pd.DataFrame, haste: float) -> Margins:
+def _wider(plan: Plan, broken: pd.DataFrame, haste: float) -> ByLimit:
     """A margin first takes up the room that the plan has left within the limit."""
     program, margins = plan.program, plan.problem.slots.margins or {}
     activity, (lower, upper) = program.matrix @ plan.solution.x, program.row_bounds()
-    room, wider = np.minimum(activity - lower, upper - activity), Margins()
+    room, wider = np.minimum(activity - lower, upper - activity), ByLimit()
     for row in broken.itertuples():
         own = program.rows_of(row.family, name=row.name)
         left = room[own[program.rows["period"].to_numpy()[own] == row.period]].sum()
@@ -113,17 +106,23 @@ def _wider(plan: Plan, broken: pd.DataFrame, haste: float) -> Margins:
 def _worst_days(
     operated: Operated, year: pd.DataFrame, calendar: pd.DataFrame, spec: Refinement, breaks_a_limit: bool
 ) -> list[int]:
-    """Rows of the calendar: the days of most shortfall, then those much dearer at the margin than their group."""
-    plan, dates = operated.plan, year["time"].dt.floor("D").to_numpy()
-    blended = first_year(calendar[calendar.groupby("day")["day"].transform("size") > 1])
+    """Rows of the calendar: the days of most shortfall, then those much dearer at the margin than their group.
+
+    A day that stands apart already starts with fuller stores than it really has, so the day before joins it.
+    """
+    plan, dates, days = operated.plan, year["time"].dt.floor("D").to_numpy(), first_year(calendar)
+    is_blended = calendar.groupby("day")["day"].transform("size")[days.index] > 1
 
     def by_day(by_slot: np.ndarray) -> pd.Series:
-        return blended["date"].map(pd.Series(by_slot).groupby(dates).sum())
+        return days["date"].map(pd.Series(by_slot).groupby(dates).sum())
 
-    scores = [by_day(plan.problem.timeline.lengths @ operated.shed)]
+    last_blended = days.index.to_series().where(is_blended).ffill().astype("Int64")
+    scores = [by_day(plan.problem.timeline.lengths @ operated.shed).groupby(last_blended).sum()]
     if breaks_a_limit and plan.solution.duals is not None:
         prices = plan.solution.duals[plan.program.rows_of("balance")].reshape(plan.load.shape)
         worth = by_day((prices * plan.load).sum(axis=0))
-        scores.append(worth - worth.groupby(blended["day"]).transform("mean") * (1 + spec.tolerance))
+        scores.append(
+            (worth - worth.groupby(days["day"]).transform("mean") * (1 + spec.tolerance))[is_blended]
+        )
     ranked = (row for score in scores for row in score[score > 0].nlargest(spec.days).index)
     return list(dict.fromkeys(ranked))[: spec.days]

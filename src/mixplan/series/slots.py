@@ -12,8 +12,8 @@ from mixplan.tables import with_units
 HOURS_PER_YEAR = 8760
 PROFILE = "series."
 
-Margins = dict[tuple[str, str, int], float]
-"""By family, name and period: how much more of a yearly limit the real hours take than the slots."""
+ByLimit = dict[tuple[str, str, int], float]
+"""By family, name and period."""
 
 
 @dataclass(frozen=True)
@@ -28,8 +28,8 @@ class Slots:
     mean_load: float = np.nan
     peak_load: float = np.nan
     time: np.ndarray | None = None
-    margins: Margins | None = None
-    """Only refined days have them."""
+    margins: ByLimit | None = None
+    """For refined days: how much more of each yearly limit the real hours take."""
 
     def __len__(self) -> int:
         return len(self.weight)
@@ -87,7 +87,7 @@ class Slots:
         )
 
 
-def margins_table(margins: Margins) -> pd.DataFrame:
+def margins_table(margins: ByLimit) -> pd.DataFrame:
     rows = [(*label, margin) for label, margin in margins.items()]
     return with_units(pd.DataFrame(rows, columns=["limit", "name", "period", "margin"]), margin="the limit's")
 

@@ -5,7 +5,7 @@ weights are the days that occurred together, and every series keeps its mean.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -83,6 +83,20 @@ def typical_slots(history: pd.DataFrame, calendar: pd.DataFrame) -> Slots:
         profiles,
         *load_levels(history),
     )
+
+
+def with_runs_joined(slots: Slots, calendar: pd.DataFrame) -> Slots:
+    """Days in a row that each stand for themselves become one, so that stores and ramps carry through midnight."""
+    alone = calendar[calendar.groupby("day")["day"].transform("size") == 1]
+    runs = alone.groupby((alone["date"].diff() != pd.Timedelta(days=1)).cumsum())["day"]
+    first, position = (
+        dict(zip(alone["day"], found, strict=True)) for found in (runs.transform("first"), runs.cumcount())
+    )
+    day = np.array([first.get(name, name) for name in slots.day], dtype=object)
+    hour = slots.hour + HOURS * np.array([position.get(name, 0) for name in slots.day])
+    order = np.lexsort((hour, day.astype(str)))
+    profiles = {name: values[order] for name, values in slots.profiles.items()}
+    return replace(slots, day=day[order], hour=hour[order], weight=slots.weight[order], profiles=profiles)
 
 
 def _with_mean(

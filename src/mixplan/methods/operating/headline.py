@@ -14,6 +14,7 @@ from mixplan.methods.operating.real_hours import EVERY_HOUR, NOT_OPERATED, VERDI
 from mixplan.model.lost_load import warn_if_assumed
 from mixplan.model.problem import Problem
 from mixplan.series.slots import full_slots
+from mixplan.solve.program import NONE
 from mixplan.solve.solver import Context
 from mixplan.tables import Tables, labelled, stack, with_units
 
@@ -49,7 +50,12 @@ def _operate(problem: Problem, own: Tables, context: Context) -> Operated:
         planned = planned.with_values({(SYSTEM, "co2_budget"): target})
     starts = list(problem.timeline.starts)
     prices = {key: price[starts] for key, price in by_year(workings, "price", problem).items()}
-    return Operator(planned, context, prices).run(builds_of(own["capacity"], planned))
+    duals = {
+        (rows.family, rows.name, period): dual
+        for rows in workings[workings["what"] == "dual"].itertuples()
+        for period, dual in zip(rows.period[rows.slot == NONE], rows.amount[rows.slot == NONE], strict=True)
+    }
+    return Operator(planned, context, prices).run(builds_of(own["capacity"], planned), duals)
 
 
 def _co2_target(own: Tables) -> float:

@@ -9,11 +9,12 @@ import pandas as pd
 
 from mixplan.case.parameters import Key
 from mixplan.methods.operating.building import Building
-from mixplan.methods.operating.penalties import penalties
+from mixplan.methods.operating.penalties import penalties_of
 from mixplan.model.build import build
 from mixplan.model.lost_load import with_lost_load_price
 from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
+from mixplan.series.slots import ByLimit
 from mixplan.solve.backend import SolverError
 from mixplan.solve.elastic import with_slack
 from mixplan.solve.operation import Operation
@@ -21,6 +22,7 @@ from mixplan.solve.program import BUILD_DECISIONS, NONE
 from mixplan.solve.solver import Context, Solution
 from mixplan.tables import with_units
 
+AT_ANY_PRICE = 100
 NOTICEABLE = 1e-6
 """Of a slot's load, or of a limit's own terms."""
 
@@ -31,7 +33,7 @@ class Operated:
     costs: pd.DataFrame
     """The program's cost terms, each with its `cost`."""
     broken: pd.DataFrame
-    """The rows of the limits that gave way, each with its `excess`, that as a `share`, and its `penalty`."""
+    """The rows of the limits that gave way, each with its `excess`, and that as a `share`."""
 
     @cached_property
     def shed(self) -> np.ndarray:
@@ -89,20 +91,24 @@ class Operator:
             )
         )
         self._yielding = yielding[program.rows["slot"].to_numpy()[yielding] == NONE]
-        self._penalties = penalties(program, self._yielding)
+        self._penalties = penalties_of(program, self._yielding)
         self._operations: dict[bytes, Operation] = {}
 
-    def run(self, new: np.ndarray) -> Operated:
-        """Limits that tie many periods into one large model join only if they would be broken."""
+    def run(self, new: np.ndarray, duals: ByLimit | None = None) -> Operated:
+        """A limit for which the plan's own `duals` show that it paid more than the penalty is kept at any price."""
+        labels = self.program.rows.iloc[self._yielding][["family", "name", "period"]].itertuples(index=False)
+        paid = np.abs([(duals or {}).get(tuple(label), 0) for label in labels])
+        penalties = self._penalties * np.where(paid > self._penalties, AT_ANY_PRICE, 1)
+        # Limits that tie many periods into one large model join only if they would be broken.
         program, decisions = self.program, self.building.decisions(new)
         is_left_out = self._ties
         while True:
-            solution = self._solve(is_left_out, decisions)
+            solution = self._solve(is_left_out, penalties, decisions)
             excess, share = self._excess(solution.x)
             if not (share[is_left_out] > NOTICEABLE).any():
                 break
             is_left_out = is_left_out & (share <= NOTICEABLE)
-        rows = program.rows.iloc[self._yielding].assign(excess=excess, share=share, penalty=self._penalties)
+        rows = program.rows.iloc[self._yielding].assign(excess=excess, share=share)
         terms = program.costs
         costs = terms.assign(
             cost=terms["weight"] * self._prices * solution.x[terms["column"]],
@@ -110,15 +116,15 @@ class Operator:
         )
         return Operated(Plan(self.problem, program, solution), costs, rows[share > NOTICEABLE])
 
-    def _solve(self, is_left_out: np.ndarray, decisions: np.ndarray) -> Solution:
+    def _solve(self, is_left_out: np.ndarray, penalties: np.ndarray, decisions: np.ndarray) -> Solution:
         program, kept = self.program, np.ones(len(self.program.rows), bool)
         kept[self._yielding[is_left_out]] = False
-        if (key := is_left_out.tobytes()) not in self._operations:
+        if (key := is_left_out.tobytes() + penalties.tobytes()) not in self._operations:
             elastic = with_slack(program, self._yielding[~is_left_out])
             elastic = replace(
                 elastic, rows=elastic.rows[kept].reset_index(drop=True), matrix=elastic.matrix[kept]
             )
-            cost = np.r_[program.cost(self._prices), self._penalties[~is_left_out]]
+            cost = np.r_[program.cost(self._prices), penalties[~is_left_out]]
             self._operations[key] = Operation(elastic, self._context, cost)
         solution = self._operations[key].solve(decisions)
         if solution.status != "optimal":

@@ -8,7 +8,7 @@ from mixplan.solve.program import NONE, Program
 SHARE_OF_SHEDDING = 0.5
 
 
-def penalties(program: Program, rows: np.ndarray) -> np.ndarray:
+def penalties_of(program: Program, rows: np.ndarray) -> np.ndarray:
     """For a unit beyond each row: half of what it would cost to avoid it by shedding the MWh that uses most."""
     generation = program.columns_of("generation")
     shedding = program.cost()[program.columns_of("lost_load")][

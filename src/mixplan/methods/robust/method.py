@@ -27,7 +27,9 @@ log = logging.getLogger(__name__)
 def formulate(problem: Problem, settings: Settings) -> Programs:
     problem = demand.at_tolerance(problem, settings.demand_tolerance)
     program = build(problem)
-    other_demands = len(settings.demand_sweep) + settings.samples * ("stochastic" in settings.approaches)
+    other_demands = len(settings.demand_sweep) + (
+        settings.samples if "stochastic" in settings.approaches else 0
+    )
     spares_builds = 0 < len(demand.ranged_demands(problem)) <= other_demands
     return {MAIN: demand.with_slopes(program, problem) if spares_builds else program}
 
