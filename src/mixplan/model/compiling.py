@@ -12,7 +12,7 @@ from scipy import sparse
 
 from mixplan.case.system import SYSTEM
 from mixplan.model.core import Model
-from mixplan.model.each_slot import BEFORE, NOW
+from mixplan.model.each_slot import BEFORE, NOW, Lag
 from mixplan.solve.program import NONE, TERM_COLUMNS, Program
 
 Label = tuple[str, str, int]
@@ -64,7 +64,7 @@ def compile_model(model: Model) -> Program:
 def _columns(model: Model) -> tuple[pd.DataFrame, dict[int, Any]]:
     """Every column, and by the id of each variable its position; for `NOW` and `BEFORE`, one in each slot."""
     every = np.arange(len(model.slots))
-    within = {NOW: every, BEFORE: model.problem.slots.previous}
+    within: dict[Any, np.ndarray] = {NOW: every, BEFORE: model.problem.slots.previous}
     labels, slots, domains, position, count = [], [], [], {}, 0
     for family, declared in model.declared.items():
         first = {}
@@ -76,6 +76,8 @@ def _columns(model: Model) -> tuple[pd.DataFrame, dict[int, Any]]:
             first[index], count = count, count + len(slots[-1])
         for index, variable in model[family].items():
             keys = index if isinstance(index, tuple) else (index,)
+            if isinstance(keys[-1], Lag) and keys[-1] not in within:
+                within[keys[-1]] = _lagged(model.problem.slots.is_first, keys[-1].steps)
             position[id(variable)] = (
                 first[(*keys[:-1], NOW)] + within.get(keys[-1], keys[-1]) if declared.by_slot else first[keys]
             )
@@ -83,6 +85,12 @@ def _columns(model: Model) -> tuple[pd.DataFrame, dict[int, Any]]:
     bounds = pd.DataFrame(domains, columns=list(types)).astype(types)
     bounds = bounds.loc[bounds.index.repeat([len(some) for some in slots])].reset_index(drop=True)
     return _labels(labels, slots).join(bounds), position
+
+
+def _lagged(is_first: np.ndarray, steps: int) -> np.ndarray:
+    firsts, day = np.flatnonzero(is_first), is_first.cumsum() - 1
+    lengths = np.diff(firsts, append=len(day))
+    return firsts[day] + (np.arange(len(day)) - firsts[day] - steps) % lengths[day]
 
 
 def _rows(model: Model, family: str, index: Any, constraint: Any, position: dict[int, Any]) -> _Rows:

@@ -4,6 +4,7 @@ A rule over `EACH_SLOT` is called once for each name and period. Its slot is `NO
 `BEFORE`, and a number that differs between slots is a `BySlot`. Compiling repeats the row for every slot.
 """
 
+from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
@@ -19,6 +20,13 @@ class Slot(Enum):
 
 NOW, BEFORE = Slot
 EACH_SLOT = (NOW,)
+
+
+@dataclass(frozen=True)
+class Lag:
+    """The slot so many before `NOW`, or after it if below 0, round the day."""
+
+    steps: int
 
 
 class BySlot(NumericValue):
