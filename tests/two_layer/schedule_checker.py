@@ -32,6 +32,8 @@ def broken_rules(tables, parameters, kinds, tolerance=0.01, renewables=()):
         found += [f"{key}: {rule}" for rule in _building(plan, inputs, renewables)]
     fleets = dict(list(fleet.groupby(DAY[:-1])))
     for day in tables["days"].itertuples():
+        if day.day.startswith("midnight"):
+            continue
         key = tuple(getattr(day, column) for column in DAY)
         month = fleets[key[:-1]].set_index("technology")
         rows = {name: groups.get(key) for name, groups in by_day.items()}
@@ -39,11 +41,46 @@ def broken_rules(tables, parameters, kinds, tolerance=0.01, renewables=()):
         found += [f"{key}: {rule}" for rule in rules]
     for row in tables["summary"].itertuples():
         days = tables["days"].query("scenario == @row.scenario and plan == @row.plan")
-        if row.passed != days["passed"].all():
+        own = {
+            name: table[(table["scenario"] == row.scenario) & (table["plan"] == row.plan)]
+            for name, table in tables.items()
+            if "plan" in table
+        }
+        found += [f"{row.plan}: {rule}" for rule in _accounts(row, own, inputs)]
+        if row.passed != (days["passed"].all() and not len(own.get("breaches", ()))):
             found.append(f"{row.plan}: the summary disagrees with its days")
         if set(days.loc[days["day"] == "peak day", "year"]) != set(tables["capacity"]["year"]):
             found.append(f"{row.plan}: a year's peak day is not checked")
     return found
+
+
+def _accounts(row, tables, inputs):
+    """The yearly tables against the hours, and the case's yearly limits against both."""
+    yield from _unless(np.isclose(tables["costs"]["cost"].sum(), row.cost), "costs do not add up")
+    hours, prices = tables["dispatch"], tables["prices"]
+    made = (hours["output"] * hours["weight"]).groupby([hours["year"], hours["technology"]]).sum()
+    stated = tables["generation"].groupby(["year", "technology"])["generation"].mean()
+    yield from _unless(abs(made - stated) <= 1e-6 * made.sum(), "generation is not that of the hours")
+    yield from _unless(np.isclose(prices.groupby("year")["weight"].sum(), 8760), "hours of the year")
+    unserved = prices["unserved"] @ prices["weight"] / prices["year"].nunique()
+    yield from _unless(np.isclose(row.unserved, unserved, atol=1e-3), "unserved")
+    capacity = tables["capacity"].groupby(["year", "technology"])["capacity"].mean()
+    admitted, co2 = set(tables["breaches"]["cap"]) if "breaches" in tables else set(), {}
+    over = []
+    for year in made.index.unique("year"):
+        given = inputs.of_year(year)
+        co2[year] = sum(given(name, "co2") * amount for name, amount in made[year].items())
+        over.append(("co2_cap", co2[year], given("system", "co2_cap", inf)))
+        if year > given("system", "co2_peak_year", inf) and year - 1 in co2:
+            over.append(("co2_peak_year", co2[year], co2[year - 1]))
+        for name, size in capacity.get(year, {}).items():
+            over.append(("utilisation", made[year, name], given(name, "utilisation", 1) * 8760 * size))
+    over.append(("co2_budget", sum(co2.values()), given("system", "co2_budget", inf)))
+    for (year, fuel), use in tables["fuel"].groupby(["year", "fuel"])["use"].mean().items():
+        over.append(("supply_limit", use, inputs.of_year(year)(fuel, "supply_limit", inf)))
+    yield from _unless(np.isclose(row.co2, sum(co2.values()), atol=1e-3), "CO2 is not that of the hours")
+    for cap, used, most in over:
+        yield from _unless(used <= most * (1 + 1e-5) + 1e-3 or cap in admitted, f"{cap} is broken in silence")
 
 
 def _building(plan, inputs, renewables):
@@ -75,7 +112,8 @@ def _day(day, rows, in_service, inputs, tolerance):
     running = {} if rows["commitment"] is None else dict(list(rows["commitment"].groupby("technology")))
     for name, hours in running.items():
         yield from (f"{name}: {rule}" for rule in _commitment(name, hours, in_service[name], given, slack))
-    if day.passed and set(steps) != {"hourly", "15min"}:
+    # A day that is known only by its date has no quarter hours in the tables, unless it is short.
+    if day.passed and not day.day[0].isdigit() and set(steps) != {"hourly", "15min"}:
         yield "passed without both checks"
     within = []
     for check, short in steps.items():
@@ -112,10 +150,14 @@ def _commitment(name, hours, in_service, given, slack):
         return
     units, online = int(hours["units"].iloc[0]), hours["online"].to_numpy()
     yield from _unless(units == ceil(in_service / given(name, "unit_size") - 1e-6), "number of units")
-    yield from _unless(abs(committed - online * in_service / units) <= slack, "part of a unit runs")
-    yield from _unless(
-        can_be_staffed(online, units, given(name, "min_up"), given(name, "min_down")), "up or down time"
-    )
+    size, odd = given(name, "unit_size"), hours["odd_online"].to_numpy()
+    like_units = int(in_service / size + 1e-6)
+    running = (online - odd) * size + odd * (in_service - like_units * size)
+    yield from _unless(abs(committed - running) <= slack, "part of a unit runs")
+    for counts, most in ((online - odd, like_units), (odd, units - like_units)):
+        yield from _unless(
+            can_be_staffed(counts, most, given(name, "min_up"), given(name, "min_down")), "up or down time"
+        )
 
 
 def can_be_staffed(online, units, min_up, min_down):
@@ -147,6 +189,7 @@ def _dispatch(flows, online, in_service, short, step, kinds, given, slack):
             yield from _unless(abs(level - np.roll(level, 1) - gain) <= slack, f"{name}: stored energy")
             is_inside = (level <= full + slack) & (level >= given(name, "min_level") * full - slack)
             yield from _unless(is_inside & (charge + output <= size + slack), f"{name}: size of the store")
+            yield from _unless(np.minimum(charge, output) <= slack, f"{name}: charges and discharges at once")
     yield from _unless(abs(supply + short["lost_load"] - short["load"]) <= slack, "balance")
 
 
@@ -154,6 +197,7 @@ def _needs(flows, online, in_service, load, step, kinds, given):
     """The shortfall of each kind that the schedule really has."""
     none = np.zeros(len(load))
     needs = {kind: none.copy() for kind in ("minimum_output", "ramp_up", "ramp_down")}
+    weather = none.copy()
     ceiling, floor, safety = none.copy(), none.copy(), given("system", "supply_safety", 1)
     for name, flow in flows.items():
         output, available = flow["output"].to_numpy(), flow["available"].to_numpy()
@@ -166,6 +210,11 @@ def _needs(flows, online, in_service, load, step, kinds, given):
             started, stopped = np.maximum(np.diff(size), 0), np.maximum(-np.diff(size), 0)
             swing = pace * np.minimum(size[1:], size[:-1])
             highest = output[:-1] + swing + started * np.maximum(share[1:], pace) - stopped * share[:-1]
+            staying = (
+                np.minimum(size[1:], size[:-1])
+                * np.divide(available, size, out=none.copy(), where=size > 0)[1:]
+            )
+            highest = np.minimum(highest, staying + started * np.maximum(share[1:], pace))
             lowest = output[:-1] - swing - stopped * np.maximum(share[:-1], pace) + started * share[1:]
             needs["ramp_up"][1:] += np.maximum(output[1:] - highest, 0)
             needs["ramp_down"][1:] += np.maximum(lowest - output[1:], 0)
@@ -174,7 +223,12 @@ def _needs(flows, online, in_service, load, step, kinds, given):
             full = size * given(name, "duration")
             available = np.minimum(available, (before - given(name, "min_level") * full) * each_way)
             floor -= np.minimum(size, (full - before) / each_way)
+        if kinds[name] == "variable":
+            weather += available
+            continue
         ceiling += safety * available * (given(name, "efficiency", 1) if kinds[name] == "import" else 1)
+    limit = given("system", "variable_limit", inf)
+    ceiling += safety * (weather if limit == inf else np.minimum(weather, limit * load))
     if step == 1 and given("system", "upward_reserve"):
         needs["upward_reserve"] = load * (1 + given("system", "upward_reserve")) - ceiling
     if step == 1 and given("system", "downward_reserve"):

@@ -1,18 +1,20 @@
 """Which units run in each slot, and what that allows their output to be.
 
-Like units are one whole number. All else is in MW, so a technology without a `unit_size` has the same
-rules with units as small as it likes. A day's commitment repeats, as its stored energy does.
+Like units are one whole number, and capacity that is no multiple of `unit_size` leaves one odd unit. All else
+is in MW, so a technology without a `unit_size` has the same rules with units as small as it likes.
+A day's commitment repeats, as its stored energy does; that of a longer span has no past.
 """
 
-from collections.abc import Iterator
 from math import ceil
 
 import numpy as np
 
 from mixplan.case.system import SYSTEM
-from mixplan.model.core import Expression, Model
-from mixplan.model.each_slot import BEFORE, EACH_SLOT, NOW, BySlot, Only, Slot
+from mixplan.model.core import Expression, Model, Rule
+from mixplan.model.each_slot import BEFORE, EACH_SLOT, NOW, BySlot, Lag, Only, Slot
 from mixplan.model.problem import Problem
+from mixplan.series.slots import Slots
+from mixplan.series.typical import HOURS
 
 COMMITMENT_PARAMETERS = ("min_output", "min_up", "min_down", "start_cost", "stop_cost")
 
@@ -31,7 +33,7 @@ def committed_plants(problem: Problem) -> list[str]:
     return [
         name
         for name in problem.system.of_kind("dispatchable")
-        if any(problem.values(name, parameter).any() for parameter in COMMITMENT_PARAMETERS)
+        if any(problem.parameters.yearly(name, parameter).any() for parameter in COMMITMENT_PARAMETERS)
     ]
 
 
@@ -77,6 +79,7 @@ def add_running_limits(model: Model) -> None:
         return shortfall["minimum_output", p, s] == sum(below[name, p, s] for name in plants)
 
     _replace_ramps(model, least)
+    _add_start_and_stop_ramps(model, most, least)
     _add_curtailment(model)
     _add_shared_power(model)
 
@@ -98,37 +101,94 @@ def _add_shortfalls(model: Model) -> Expression:
 
 
 def _add_whole_units(model: Model) -> None:
-    lumpy = model.having("unit_size", committed_plants(model.problem))
-    online = model.variable("online", lumpy, model.periods, EACH_SLOT, whole=True)
+    """There is no odd unit until whoever holds the fleet sets `odd_size`, and scales `odd_online` to it."""
+    lumpy, periods = model.having("unit_size", committed_plants(model.problem)), model.periods
+    online = model.variable("online", lumpy, periods, EACH_SLOT, whole=True)
+    odd_online = model.variable("odd_online", lumpy, periods, EACH_SLOT, whole=True, most=1)
+    model.variable("odd_size", lumpy, periods, most=0)
+    odd, started, stopped = (
+        model.variable(f"odd_{family}", lumpy, periods, EACH_SLOT)
+        for family in ("committed", "started", "stopped")
+    )
     size = model.values(lumpy, "unit_size")
 
-    @model.constraint(lumpy, model.periods, EACH_SLOT, unit="MW", says="whole units", given=["unit_size"])
+    @model.constraint(lumpy, periods, EACH_SLOT, unit="MW", says="whole units", given=["unit_size"])
     def whole_units_online(name: str, p: int, s: Slot) -> Expression:
-        return model["committed"][name, p, s] == size[name][p] * online[name, p, s]
+        return model["committed"][name, p, s] == size[name][p] * online[name, p, s] + odd[name, p, s]
+
+    @model.constraint(lumpy, periods, EACH_SLOT, unit="MW", says="the odd unit", given=["unit_size"])
+    def odd_unit_online(name: str, p: int, s: Slot) -> Expression:
+        return odd[name, p, s] == size[name][p] * odd_online[name, p, s]
+
+    @model.constraint(lumpy, periods, EACH_SLOT, unit="MW")
+    def odd_switching(name: str, p: int, s: Slot) -> Expression:
+        return odd[name, p, s] - odd[name, p, BEFORE] == started[name, p, s] - stopped[name, p, s]
+
+    @model.constraint(lumpy, periods, EACH_SLOT, unit="MW")
+    def odd_start_counts(name: str, p: int, s: Slot) -> Expression:
+        return started[name, p, s] <= model["started"][name, p, s]
+
+    @model.constraint(lumpy, periods, EACH_SLOT, unit="MW")
+    def odd_stop_counts(name: str, p: int, s: Slot) -> Expression:
+        return stopped[name, p, s] <= model["stopped"][name, p, s]
 
 
 def _add_up_and_down_times(model: Model) -> None:
-    plants, periods, slots = committed_plants(model.problem), model.periods, model.slots
-    committed, capacity = model["committed"], model["capacity"]
+    """They hold for the like units and for the odd one apart, so that neither stands in for the other."""
+    plants, periods, slots = committed_plants(model.problem), model.periods, model.problem.slots
+    lumpy, position = model.having("unit_size", plants), _position(slots)
     up, down = model.values(plants, "min_up"), model.values(plants, "min_down")
-    previous, duration = model.problem.slots.previous.tolist(), model.problem.slots.duration.tolist()
+    count = int(position.max()) + 1
+    repeats = count * slots.duration[0] <= HOURS
 
-    def last(hours: float, s: int) -> Iterator[int]:
-        """The slots of these last hours; more than a day's go round it again."""
-        for _ in range(max(ceil(hours / duration[s] - 1e-9), 1)):
-            yield s
-            s = previous[s]
+    def odd(family: str, *index: object) -> Expression:
+        return model["odd_size" if family == "capacity" else f"odd_{family}"][index]
+
+    def like(family: str, *index: object) -> Expression:
+        return model[family][index] - (odd(family, *index) if index[0] in lumpy else 0)
+
+    def lately(units: Rule, family: str, name: str, p: int, hours: float) -> Expression:
+        """More than a day's hours go round a day that repeats again."""
+        times = np.bincount(np.arange(_steps(slots, hours)) % count).tolist()
+        return sum(
+            (times[k] if repeats else BySlot(1.0 * (position > k))) * units(family, name, p, Lag(k))
+            for k in range(len(times))
+        )
 
     # what started within the least up time is still running
-    @model.limit(plants, periods, slots, unit="MW", says="the least time that a unit runs")
-    def min_up(name: str, p: int, s: int) -> Expression:
-        return sum(model["started"][name, p, t] for t in last(up[name][p], s)) <= committed[name, p, s]
+    def runs(units: Rule, name: str, p: int) -> Expression:
+        return lately(units, "started", name, p, up[name][p]) <= units("committed", name, p, NOW)
 
     # what stopped within the least down time is still at rest
-    @model.limit(plants, periods, slots, unit="MW", says="the least time that a unit rests")
-    def min_down(name: str, p: int, s: int) -> Expression:
-        resting = sum(model["stopped"][name, p, t] for t in last(down[name][p], s))
-        return resting + committed[name, p, s] <= capacity[name, p]
+    def rests(units: Rule, name: str, p: int) -> Expression:
+        resting = lately(units, "stopped", name, p, down[name][p])
+        return resting + units("committed", name, p, NOW) <= units("capacity", name, p)
+
+    @model.limit(plants, periods, EACH_SLOT, unit="MW", says="the least time that a unit runs")
+    def min_up(name: str, p: int, _: Slot) -> Expression:
+        return runs(like, name, p)
+
+    @model.limit(plants, periods, EACH_SLOT, unit="MW", says="the least time that a unit rests")
+    def min_down(name: str, p: int, _: Slot) -> Expression:
+        return rests(like, name, p)
+
+    @model.limit(lumpy, periods, EACH_SLOT, unit="MW", says="the odd unit's least run", given=["min_up"])
+    def odd_min_up(name: str, p: int, _: Slot) -> Expression:
+        return runs(odd, name, p)
+
+    @model.limit(lumpy, periods, EACH_SLOT, unit="MW", says="the odd unit's least rest", given=["min_down"])
+    def odd_min_down(name: str, p: int, _: Slot) -> Expression:
+        return rests(odd, name, p)
+
+
+def _position(slots: Slots) -> np.ndarray:
+    """Of each slot within its day, from 0."""
+    return np.arange(len(slots)) - np.flatnonzero(slots.is_first)[slots.is_first.cumsum() - 1]
+
+
+def _steps(slots: Slots, hours: float) -> int:
+    """Units switch on the hour, so they keep a state for whole hours."""
+    return max(round(max(ceil(hours - 1e-9), 1) / slots.duration[0]), 1)
 
 
 def _add_switching_costs(model: Model) -> None:
@@ -180,23 +240,60 @@ def _replace_ramps(model: Model, least: dict[str, np.ndarray]) -> None:
         return model["shortfall"][kind, p, s] == sum(beyond[name, p, s] for name in pace)
 
 
+def _add_start_and_stop_ramps(
+    model: Model, most: dict[str, np.ndarray], least: dict[str, np.ndarray]
+) -> None:
+    """Summed over a technology, the ramp limit alone would lend a starting unit the ramp of one at full output."""
+    periods, slots = model.periods, model.problem.slots
+    plants, position = model.having("ramp", least), _position(slots)
+    pace, up, count = model.values(plants, "ramp"), model.values(plants, "min_up"), int(position.max()) + 1
+
+    # output ≤ most × committed − Σ over k of (most − leap − k × ramp)⁺ × what started k steps ago,
+    # and likewise before a stop
+    def within_reach(name: str, p: int, rising: bool) -> Expression:
+        step, withheld = pace[name][p] * slots.duration, []
+        for k in range(min(_steps(slots, up[name][p]), count)):
+            lag = k if rising else -1 - k
+            leap = np.maximum(np.roll(least[name][p], k if rising else -k), step)
+            in_the_day = (position - lag > 0) & (position - lag < count)
+            beyond = np.maximum(most[name][p] - leap - k * step, 0) * in_the_day
+            if beyond.any():
+                withheld.append(BySlot(beyond) * model["started" if rising else "stopped"][name, p, Lag(lag)])
+        over = model["over_rise"][name, p, NOW] if rising else model["over_fall"][name, p, Lag(-1)]
+        reach = BySlot(most[name][p]) * model["committed"][name, p, NOW] - sum(withheld)
+        return Only(model["output"][name, p, NOW] - over <= reach, where=step < 1)
+
+    @model.limit(plants, periods, EACH_SLOT, unit="MW", says="the ramp after a start", given=["ramp"])
+    def start_ramp(name: str, p: int, _: Slot) -> Expression:
+        return within_reach(name, p, rising=True)
+
+    @model.limit(plants, periods, EACH_SLOT, unit="MW", says="the ramp before a stop", given=["ramp"])
+    def stop_ramp(name: str, p: int, _: Slot) -> Expression:
+        return within_reach(name, p, rising=False)
+
+
 def _add_curtailment(model: Model) -> None:
     problem, plants = model.problem, model.problem.system.of_kind("variable")
+    spilt = model.variable("spilt", model.periods, EACH_SLOT, free=True)
     curtailed = model.variable("curtailed", model.periods, free=True)
-    hours = {name: (problem.availability(name) @ problem.slots.weight).tolist() for name in plants}
+    most = {name: problem.availability(name) for name in plants}
+
+    @model.constraint(model.periods, EACH_SLOT, unit="MW")
+    def curtailment(p: int, s: Slot) -> Expression:
+        return spilt[p, s] == sum(
+            BySlot(most[name][p]) * model["capacity"][name, p] - model["output"][name, p, s]
+            for name in plants
+        )
 
     @model.constraint(model.periods, unit="MWh/yr")
     def yearly_curtailment(p: int) -> Expression:
-        spilt = (
-            hours[name][p] * model["capacity"][name, p] - model["generation"][name, p] for name in plants
-        )
-        return curtailed[p] == sum(spilt)
+        return curtailed[p] == model.over_the_year(spilt[p, NOW])
 
     model.charge("curtailment", "curtailment_cost", curtailed)
 
 
 def _add_shared_power(model: Model) -> None:
-    """A store may charge for part of a slot and discharge for the rest, but not do both at once."""
+    """The linear bound on charging and discharging at once. A schedule that does both is solved again."""
 
     @model.constraint(model.problem.system.of_kind("storage"), model.periods, EACH_SLOT, unit="MW")
     def shared_power(name: str, p: int, s: Slot) -> Expression:

@@ -1,17 +1,33 @@
 """What months as periods add to the model: numbers that differ within a year, and rules that span it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from mixplan.case.parameters import Field, Key
 from mixplan.case.system import SYSTEM
+from mixplan.model.commitment import committed_plants
 from mixplan.model.core import SKIP, Expression, Model, weighted_sum
 from mixplan.model.problem import Problem
 from mixplan.series.slots import HOURS_PER_YEAR
+from mixplan.solve.program import Program
 
 MONTHS = 12
+YEARLY_LIMITS = ("co2_cap", "co2_peak_year", "allowance", "supply_limit", "purchase_limit", "utilisation")
+"""The families of rows on operation that a year's months meet together."""
+
+
+class CreditCurve(NamedTuple):
+    """The firm MW of plants that share a series: the least of some lines in their MW × availability."""
+
+    names: list[str]
+    intercepts: np.ndarray
+    """By month of the year and line."""
+    slopes: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -22,6 +38,8 @@ class MonthlyProblem(Problem):
     """Limits that the months of a year meet together, and that the other blocks do not see."""
     peak_shares: np.ndarray = field(default_factory=lambda: np.ones(1))
     """Each month's peak load over its year's."""
+    credit_curves: dict[str, CreditCurve] = field(default_factory=dict)
+    """By series."""
 
     def peak_per_demand(self) -> np.ndarray:
         return super().peak_per_demand() * self.peak_shares
@@ -35,48 +53,88 @@ class MonthlyProblem(Problem):
         return super().values(name, parameter, which)
 
 
-def yearly_limits(problem: Problem) -> dict[Key, np.ndarray]:
-    """Held month by month, these would bar a large unit, or take a cold month for a breach."""
-    keys = [(name, "build_limit") for name in problem.system.fleet] + [(SYSTEM, "co2_cap")]
-    keys += [(pollutant, "allowance") for pollutant in problem.system.pollutants]
+def over_years(program: Program, families: Collection[str]) -> Program:
+    """The program with each year's twelve rows of these families as their mean, under January's label."""
+    rows = program.rows
+    is_yearly = rows["family"].isin(families).to_numpy()
+    labels = rows.assign(year=rows["period"] // MONTHS, row=np.arange(len(rows)))[is_yearly]
+    years = labels.groupby(["family", "name", "year"], observed=True)["row"]
+    first, share = np.arange(len(rows)), np.ones(len(rows))
+    first[is_yearly], share[is_yearly] = years.transform("min"), 1 / MONTHS
+    # A month without a row has no limit, and then neither has its year.
+    is_kept = first == np.arange(len(rows))
+    is_kept[is_yearly] &= (years.transform("size") == MONTHS).to_numpy()
+    mean = sparse.csr_array((share, (first, np.arange(len(rows)))), shape=(len(rows), len(rows)))[is_kept]
+    bounds = {side: mean @ rows[side].to_numpy() for side in ("lower", "upper")}
+    return replace(
+        program,
+        rows=rows[is_kept].assign(**bounds).reset_index(drop=True),
+        matrix=sparse.csr_array(mean @ program.matrix),
+    )
+
+
+def build_limits(problem: Problem) -> dict[Key, np.ndarray]:
+    """Held month by month, these would bar a large unit."""
+    keys = [(name, "build_limit") for name in problem.system.fleet]
     return {key: problem.parameters.yearly(*key) for key in keys if problem.given(*key)}
 
 
-def add_yearly_limits(model: Model) -> None:
+def add_yearly_build_limits(model: Model) -> None:
     assert isinstance(model.problem, MonthlyProblem)
     limits, januaries = model.problem.by_year, model.periods[::MONTHS]
 
-    def owners(parameter: str) -> list[str]:
-        return [name for name, what in limits if what == parameter]
-
-    def within(key: Key, p: int, amounts: list[Expression], share: float) -> Expression:
-        most = limits[key][p // MONTHS]
-        return share * sum(amounts) <= most if most < inf else SKIP
-
-    @model.limit(owners("build_limit"), januaries, unit="MW", says="the build limit", given=["build_limit"])
+    @model.limit(
+        [name for name, _ in limits], januaries, unit="MW", says="the build limit", given=["build_limit"]
+    )
     def yearly_build_limit(name: str, p: int) -> Expression:
-        return within((name, "build_limit"), p, [model["new"][name, p + m] for m in range(MONTHS)], 1)
+        most = limits[name, "build_limit"][p // MONTHS]
+        return sum(model["new"][name, p + m] for m in range(MONTHS)) <= most if most < inf else SKIP
 
-    @model.limit(owners("co2_cap"), januaries, unit="t/yr", says="the yearly CO2 cap", given=["co2_cap"])
-    def yearly_co2_cap(name: str, p: int) -> Expression:
-        return within((name, "co2_cap"), p, [model["co2"][p + m] for m in range(MONTHS)], 1 / MONTHS)
 
-    @model.limit(owners("allowance"), januaries, unit="t/yr", says="the allowance", given=["allowance"])
-    def yearly_allowance(name: str, p: int) -> Expression:
-        escaped = [model["escaped"][name, p + m] for m in range(MONTHS)]
-        return within((name, "allowance"), p, escaped, 1 / MONTHS)
+def add_falling_credit(model: Model) -> None:
+    """The reserve counts each MW at the first one's credit, less what the curve takes off."""
+    problem = model.problem
+    assert isinstance(problem, MonthlyProblem)
+    if not (curves := problem.credit_curves):
+        return
+    lost = model.variable("lost_credit", list(curves), model.periods)
+    names = [name for curve in curves.values() for name in curve.names]
+    credit, available = model.values(names, "credit"), model.values(names, "availability")
+    lines = range(max(curve.slopes.shape[1] for curve in curves.values()))
+
+    # Σ credit × capacity − lost ≤ intercept + slope × Σ availability × capacity, for each line
+    @model.constraint(list(curves), model.periods, lines, unit="MW", says="the credit that falls with size")
+    def credit_curve(series: str, p: int, line: int) -> Expression:
+        curve, at = curves[series], (p % MONTHS, line)
+        fall = weighted_sum(
+            (float(credit[name][p] - curve.slopes[at] * available[name][p]), model["capacity"][name, p])
+            for name in curve.names
+        )
+        return fall - lost[series, p] <= float(curve.intercepts[at]) if line else SKIP
+
+    for p, reserve in model.constraints["reserve"].items():
+        least, firm, _ = reserve.to_bounded_expression()
+        reserve.set_value(firm - sum(lost[series, p] for series in curves) >= least)
+
+
+def add_operating_costs(model: Model) -> None:
+    """Totals that only operated days can fill in, so that their costs are counted like all others."""
+    starts = model.variable("starts", committed_plants(model.problem), model.periods)
+    model.charge("start", "start_cost", starts)
+    model.charge("stop", "stop_cost", starts)
+    model.charge("curtailment", "curtailment_cost", model.variable("curtailed", model.periods))
 
 
 def add_energy_reserve(model: Model) -> None:
+    """`utilisation` limits a year, so it has a rule of its own for `over_years`."""
     problem, system = model.problem, model.problem.system
     if not problem.given(SYSTEM, "energy_reserve"):
         return
     margin, weight = model.system_values("energy_reserve"), problem.slots.weight
-    hours = {
-        name: np.minimum(
-            problem.availability(name) @ weight, problem.values(name, "utilisation") * HOURS_PER_YEAR
-        )
-        for name in system.plants
+    available = {name: problem.availability(name) @ weight for name in system.plants}
+    usable = {
+        name: np.minimum(hours, problem.values(name, "utilisation") * HOURS_PER_YEAR)
+        for name, hours in available.items()
     }
     bought = _imported(
         problem, {name: problem.availability(name) @ weight for name in system.of_kind("import")}
@@ -84,17 +142,26 @@ def add_energy_reserve(model: Model) -> None:
     load = problem.load_shape() @ weight
 
     # Σ the energy that plants and imports could supply ≥ demand × (1 + reserve)
-    @model.constraint(
+    def covered(hours: dict[str, np.ndarray], p: int) -> Expression:
+        possible = weighted_sum((float(hours[name][p]), model["capacity"][name, p]) for name in hours)
+        need = float((1 + margin[p]) * load[p]) * model["demand"][p]
+        return possible - need >= -bought[p] if bought[p] < inf else SKIP
+
+    need = model.constraint(
         model.periods,
         unit="MWh/yr",
         role="need",
         says="the energy with its reserve",
         given=["energy_reserve"],
     )
+
+    @need
     def energy_reserve(p: int) -> Expression:
-        possible = weighted_sum((float(hours[name][p]), model["capacity"][name, p]) for name in hours)
-        need = float((1 + margin[p]) * load[p]) * model["demand"][p]
-        return possible - need >= -bought[p] if bought[p] < inf else SKIP
+        return covered(available, p)
+
+    @need
+    def usable_energy_reserve(p: int) -> Expression:
+        return covered(usable, p)
 
 
 def add_negative_reserve(model: Model) -> None:

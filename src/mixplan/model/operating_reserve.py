@@ -7,7 +7,7 @@ import numpy as np
 from mixplan.case.system import SYSTEM
 from mixplan.model.commitment import committed_plants, least_output
 from mixplan.model.core import Expression, Model
-from mixplan.model.each_slot import BEFORE, EACH_SLOT, BySlot, Only, Slot
+from mixplan.model.each_slot import BEFORE, EACH_SLOT, BySlot, Slot
 
 RESERVE_HOURS = 1.0
 """For how long a store must be able to keep up the reserve that it offers."""
@@ -45,6 +45,9 @@ def _add_upward(model: Model) -> None:
         stored = model["level"][name, p, BEFORE] - floor[name][p] * duration[name][p] * capacity[name, p]
         return RESERVE_HOURS * at_hand[name, p, s] <= sqrt(efficiency[name][p]) * stored
 
+    limited = system.of_kind("variable") if problem.given(SYSTEM, "variable_limit") else []
+    usable = _add_usable_variable_output(model) if limited else None
+
     # supply_safety × the most that running plants, stores and imports could give ≥ load × (1 + reserve)
     @model.constraint(
         periods, EACH_SLOT, unit="MW", role="need", says="the upward reserve", given=["upward_reserve"]
@@ -60,10 +63,29 @@ def _add_upward(model: Model) -> None:
             BySlot(most[name][p])
             * (model["committed"][name, p, s] if name in committed else capacity[name, p])
             for name in system.plants
-        )
+            if name not in limited
+        ) + (0 if usable is None else usable[p, s])
         supply = safety[p] * (running + BySlot(bought) + sum(at_hand[name, p, s] for name in stores))
-        need = (1 + share[p]) * BySlot(shape[p]) * model["demand"][p]
-        return Only(supply + model["shortfall"]["upward_reserve", p, s] >= need, where=~is_unlimited)
+        need = (1 + share[p]) * BySlot(shape[p] * ~is_unlimited) * model["demand"][p]
+        return supply + model["shortfall"]["upward_reserve", p, s] >= need
+
+
+def _add_usable_variable_output(model: Model) -> Expression:
+    """What `variable_limit` bars from the load is no reserve for it either."""
+    problem, periods = model.problem, model.periods
+    most = {name: problem.availability(name) for name in problem.system.of_kind("variable")}
+    share, shape = model.system_values("variable_limit"), problem.load_shape()
+    usable = model.variable("variable_at_hand", periods, EACH_SLOT)
+
+    @model.constraint(periods, EACH_SLOT, unit="MW")
+    def weather_at_hand(p: int, s: Slot) -> Expression:
+        return usable[p, s] <= sum(BySlot(most[name][p]) * model["capacity"][name, p] for name in most)
+
+    @model.limit(periods, EACH_SLOT, unit="MW", says="the most variable output", given=["variable_limit"])
+    def variable_limit_at_hand(p: int, s: Slot) -> Expression:
+        return usable[p, s] <= BySlot(share[p] * shape[p]) * model["demand"][p]
+
+    return usable
 
 
 def _add_downward(model: Model) -> None:

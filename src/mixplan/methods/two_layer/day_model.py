@@ -1,12 +1,13 @@
-"""One day of one year as the one model: by hour with commitment, by quarter hour, and both together.
+"""A day, or two, as the one model: by hour with commitment, by quarter hour, and both together.
 
-A day is built once for all years that are alike. A plan's fleet reaches it as the bounds of a few rows,
-and as the size of its units.
+Days differ in a few numbers only. So they are built many at a time, and each is kept as its differences
+from one pattern. A plan's fleet reaches a day as the bounds of a few rows.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from threading import Lock
+from threading import RLock
 
 import numpy as np
 import pandas as pd
@@ -18,24 +19,31 @@ from mixplan.case.vocabulary import define
 from mixplan.methods.two_layer.days import QUARTERS, Calendar
 from mixplan.model.build import build
 from mixplan.model.commitment import SHORTFALLS, add_commitment, add_running_limits, committed_plants
+from mixplan.model.lost_load import with_lost_load_price
+from mixplan.model.monthly import YEARLY_LIMITS
 from mixplan.model.operating_reserve import add_operating_reserve
 from mixplan.model.problem import Problem
 from mixplan.model.timeline import Timeline
 from mixplan.series.slots import HOURS_PER_YEAR, Slots
 from mixplan.series.spec import LOAD
 from mixplan.series.typical import HOURS
-from mixplan.solve.program import Program
+from mixplan.solve.program import NONE, Bounds, Program
 
 HOURLY, QUARTERLY = "hourly", "15min"
 KINDS = ("lost_load", *SHORTFALLS)
-PENALTY_FACTOR = 100
-"""Times the dearest MWh: the price of lost load, where the case has none."""
+SWITCHING = ("committed", "started", "stopped")
+TOTALS = (
+    *("generation", "fuel", "treated", "escaped", "direct_co2", "quota", "co2_bought"),
+    *("starts", "curtailed", "lost_load"),
+)
+"""What a day adds to its month's account, as yearly rates."""
+DAYS_AT_A_TIME = 32
 
-# A day cannot answer for these: they concern building, or a month or more of operation.
+# A day cannot answer for these: they concern building, or more than a day of operation.
 _OF_BUILDING = ("investment", "build_charge", "fixed_cost", "lead_time", "capacity_limit", "lifetime")
-_OF_THE_SYSTEM = ("reserve_margin", "renewable_build_share", "co2_cap", "co2_budget", "co2_peak_year")
+_OF_THE_SYSTEM = ("reserve_margin", "renewable_build_share", "co2_budget", "carbon_penalty")
 # Pyomo keeps state between calls, and would gain nothing from threads.
-_building = Lock()
+_building = RLock()
 
 
 @dataclass(frozen=True)
@@ -46,16 +54,16 @@ class Layout:
     first_column: int = 0
     first_row: int = 0
 
-    def columns(self, family: str) -> np.ndarray:
-        return self.first_column + self.program.columns_of(family)
+    def columns(self, *families: str) -> np.ndarray:
+        return self.first_column + self.program.columns_of(*families)
 
-    def rows(self, family: str) -> np.ndarray:
-        return self.first_row + self.program.rows_of(family)
+    def rows(self, *families: str) -> np.ndarray:
+        return self.first_row + self.program.rows_of(*families)
 
     @cached_property
     def shortfalls(self) -> np.ndarray:
         """By kind and step."""
-        return np.r_[self.columns("unserved"), self.columns("shortfall")].reshape(len(KINDS), -1)
+        return self.columns("unserved", "shortfall").reshape(len(KINDS), -1)
 
 
 @dataclass(frozen=True)
@@ -71,94 +79,158 @@ class Form:
         return next(iter(self.layouts.values()))
 
 
-Forms = dict[tuple[str, ...], Form]
+@dataclass(frozen=True)
+class Differences:
+    matrix: sparse.csr_array
+    """To be added to the pattern's."""
+    row_bounds: Bounds
 
 
+class Pattern:
+    """All spans of so many days at one resolution, in the years that differ only in fleet, demand and prices."""
+
+    def __init__(self, year: Problem, profiles: dict[str, np.ndarray], check: str, days: int) -> None:
+        self._year, self._profiles, self._check, self._days = year, profiles, check, days
+        self._differences: dict[int, Differences] = {}
+
+    @cached_property
+    def layout(self) -> Layout:
+        with _building:
+            return Layout(self._built([0]))
+
+    def of(self, row: int) -> Differences:
+        self.prepare([row])
+        return self._differences[row]
+
+    def prepare(self, rows: Iterable[int]) -> None:
+        with _building:
+            missing = sorted(set(rows) - set(self._differences))
+            for start in range(0, len(missing), DAYS_AT_A_TIME):
+                self._cut(missing[start : start + DAYS_AT_A_TIME])
+
+    def _built(self, rows: list[int]) -> Program:
+        blocks = (add_commitment, add_operating_reserve) if self._check == HOURLY else (add_running_limits,)
+        slots = _slots(self._year, self._profiles, rows, self._days)
+        return build(replace(self._year, slots=slots), *blocks)
+
+    def _cut(self, rows: list[int]) -> None:
+        """A span is its own slots' rows and columns, and all that have no slot."""
+        pattern, together = self.layout.program, self._built(rows)
+        steps, usual = self._days * self._profiles[LOAD].shape[1], pattern.row_bounds()
+        of_row, of_column = (table["slot"].to_numpy() // steps for table in (together.rows, together.columns))
+        for number, row in enumerate(rows):
+            own_rows, own_columns = (
+                np.flatnonzero((of == number) | (of == NONE)) for of in (of_row, of_column)
+            )
+            bounds = together.row_bounds(own_rows)
+            self._differences[row] = Differences(
+                (together.matrix[own_rows][:, own_columns] - pattern.matrix).copy(),
+                usual if all(map(np.array_equal, bounds, usual)) else bounds,
+            )
+
+
+class Patterns:
+    def __init__(self, operation: Problem, calendar: Calendar) -> None:
+        self.operation, self.profiles = operation, {HOURLY: calendar.hourly, QUARTERLY: calendar.quarterly}
+        self._patterns: dict[tuple[tuple[float, ...], str, int], Pattern] = {}
+        self._models: dict[tuple[int, int, int], DayModel] = {}
+        self._years = [
+            replace(operation, timeline=Timeline.single(operation.system, year))
+            for year in operation.system.years
+        ]
+        self._numbers = [_matrix_numbers(operation, index) for index in range(len(self._years))]
+
+    def model(self, year: int, row: int, days: int = 1) -> "DayModel":
+        """`year` counts from 0."""
+        if (year, row, days) not in self._models:
+            problems, patterns = {}, {}
+            for check, profiles in self.profiles.items():
+                problems[check] = replace(
+                    self._years[year], slots=_slots(self.operation, profiles, [row], days)
+                )
+                patterns[check] = self._patterns.setdefault(
+                    (self._numbers[year], check, days), Pattern(self._years[year], profiles, check, days)
+                )
+            self._models[year, row, days] = DayModel(year, row, problems, patterns)
+        return self._models[year, row, days]
+
+
+@dataclass(frozen=True, eq=False)
 class DayModel:
-    def __init__(self, operation: Problem, calendar: Calendar, year: int, row: int, forms: Forms) -> None:
-        """`forms` are shared by the years in which this day differs only in its fleet, demand and prices."""
-        timeline = Timeline.single(operation.system, year)
-        self.problems = {
-            check: replace(operation, timeline=timeline, slots=_slots(operation, profiles, row))
-            for check, profiles in ((HOURLY, calendar.hourly), (QUARTERLY, calendar.quarterly))
-        }
-        self.problem = self.problems[HOURLY]
-        self.plants = committed_plants(self.problem)
-        self.lumpy = [name for name in self.plants if self.problem.given(name, "unit_size")]
-        self._forms = forms
+    year: int
+    row: int
+    """The place in the calendar of its first day."""
+    problems: dict[str, Problem]
+    patterns: dict[str, Pattern]
+
+    @property
+    def problem(self) -> Problem:
+        return self.problems[HOURLY]
+
+    @cached_property
+    def plants(self) -> list[str]:
+        return committed_plants(self.problem)
+
+    @cached_property
+    def lumpy(self) -> list[str]:
+        return [name for name in self.plants if self.problem.given(name, "unit_size")]
 
     def form(self, *checks: str) -> Form:
-        with _building:
-            return self._form(checks)
+        programs = []
+        for pattern in (self.patterns[check] for check in checks):
+            usual, own = pattern.layout.program, pattern.of(self.row)
+            rows = usual.rows.assign(lower=own.row_bounds[0], upper=own.row_bounds[1])
+            programs.append(replace(usual, matrix=sparse.csr_array(usual.matrix + own.matrix), rows=rows))
+        if len(checks) > 1:
+            return _joined(*programs)
+        return Form(programs[0], {checks[0]: self.patterns[checks[0]].layout})
 
-    def cost(self, form: Form) -> np.ndarray:
+    def cost(self, program: Program) -> np.ndarray:
         """Of each column, at this year's prices."""
-        parts = []
-        for program in (layout.program for layout in form.layouts.values()):
-            keys = zip(program.costs["name"], program.costs["parameter"], strict=True)
-            parts.append(program.cost(np.array([self.problem.values(*key)[0] for key in keys])))
-        return np.concatenate(parts)
+        keys = zip(program.costs["name"], program.costs["parameter"], strict=True)
+        return program.cost(np.array([self.problem.values(*key)[0] for key in keys]))
 
     def load(self, check: str, demand: float) -> np.ndarray:
         return self.problems[check].load_shape()[0] * demand
 
-    def _form(self, checks: tuple[str, ...]) -> Form:
-        if checks not in self._forms:
-            parts = [self._form((check,)).program for check in checks] if len(checks) > 1 else []
-            self._forms[checks] = _joined(*parts) if parts else self._built(checks[0])
-        return self._forms[checks]
-
-    def _built(self, check: str) -> Form:
-        blocks = (add_commitment, add_operating_reserve) if check == HOURLY else (add_running_limits,)
-        program = build(self.problems[check], *blocks)
-        return Form(program, {check: Layout(program)})
-
-
-def matrix_numbers(operation: Problem, year: int) -> tuple[float, ...]:
-    """The year's parameters that are neither a price nor a bound that each trial sets."""
-    index = operation.parameters.years.index(year)
-    return tuple(
-        track.value[index]
-        for (_, parameter), track in operation.parameters.tracks.items()
-        if parameter != "existing" and not define(parameter).is_cost
-    )
+    def flows_of_stores(self, layout: Layout) -> np.ndarray:
+        """The columns of charging and of discharging, each by store and step."""
+        system = self.problem.system
+        stores = [list(system.technologies).index(name) for name in system.of_kind("storage")]
+        discharge = layout.columns("output").reshape(len(system.technologies), -1)[stores]
+        return np.array([layout.columns("charge").reshape(discharge.shape), discharge])
 
 
 def operation_of(problem: Problem) -> Problem:
-    """The case with nothing left to build, and with a price on all that may fall short."""
+    """The case with nothing left to build, no yearly limit, and a price on all that may fall short."""
+    problem = with_lost_load_price(problem)
     system = problem.system.model_copy(update={"has_economy": False})
     dropped: list[Key] = [(name, what) for name in system.fleet for what in _OF_BUILDING]
-    dropped += [(SYSTEM, what) for what in _OF_THE_SYSTEM]
-    dropped += [(fuel, "supply_limit") for fuel in system.fuels]
-    dropped += [(pollutant, "allowance") for pollutant in system.pollutants]
-    # Water comes day by day, whereas a thermal plant may spend its running hours when it likes.
-    dropped += [(name, "utilisation") for name in system.fleet if not system.technologies[name].is_renewable]
-    if not problem.given(SYSTEM, "carbon_penalty"):
-        dropped.append((SYSTEM, "purchase_limit"))
+    dropped += [key for key in problem.parameters.tracks if key[1] in (*YEARLY_LIMITS, *_OF_THE_SYSTEM)]
     values: dict[Key, np.ndarray | float] = {(name, "build_limit"): 0.0 for name in system.fleet}
     values[SYSTEM, "demand"] = 1.0
-    if not problem.given(SYSTEM, "lost_load_cost"):
-        values[SYSTEM, "lost_load_cost"] = PENALTY_FACTOR * _dearest_energy(problem)
     return replace(problem, system=system, economy=None).without(*dropped).with_values(values)
 
 
-def _dearest_energy(problem: Problem) -> float:
-    yearly, costs = problem.parameters.yearly, [problem.parameters.yearly(SYSTEM, "curtailment_cost")]
-    for name, technology in problem.system.technologies.items():
-        fuel = yearly(name, "fuel_use") * yearly(technology.fuel, "price") if technology.fuel else 0
-        carbon = yearly(name, "co2") * yearly(SYSTEM, "carbon_price")
-        costs.append(yearly(name, "variable_cost") + fuel + carbon)
-    return float(np.abs(costs).max()) or 1.0
+def _matrix_numbers(operation: Problem, year: int) -> tuple[float, ...]:
+    """The year's parameters that are neither a price nor a bound that each trial sets."""
+    return tuple(
+        track.value[year]
+        for (_, parameter), track in operation.parameters.tracks.items()
+        if parameter not in ("existing", "peak") and not define(parameter).is_cost
+    )
 
 
-def _slots(problem: Problem, profiles: dict[str, np.ndarray], row: int) -> Slots:
-    count = profiles[LOAD].shape[1]
+def _slots(problem: Problem, profiles: dict[str, np.ndarray], rows: list[int], days: int) -> Slots:
+    """Each span weighs a whole year, so that its totals are yearly rates."""
+    duration = HOURS / profiles[LOAD].shape[1]
+    count, spans = days * profiles[LOAD].shape[1], np.add.outer(rows, np.arange(days))
     return Slots(
-        day=np.full(count, "day", dtype=object),
-        hour=np.arange(count) * HOURS / count,
-        duration=np.full(count, HOURS / count),
-        weight=np.full(count, HOURS_PER_YEAR / count),
-        profiles={name: values[row] for name, values in profiles.items()},
+        day=np.repeat(rows, count),
+        hour=np.tile(np.arange(count) * duration, len(rows)),
+        duration=np.full(count * len(rows), duration),
+        weight=np.full(count * len(rows), HOURS_PER_YEAR / count),
+        profiles={name: values[spans].ravel() for name, values in profiles.items()},
         mean_load=problem.slots.mean_load,
         peak_load=problem.slots.peak_load,
     )
@@ -169,8 +241,15 @@ def _joined(coarse: Program, fine: Program) -> Form:
     kept = np.setdiff1d(np.arange(len(fine.rows)), fine.rows_of("fleet_size", "stated_demand"))
     fine = replace(fine, rows=fine.rows.iloc[kept].reset_index(drop=True), matrix=fine.matrix[kept])
     shared = ("capacity", "demand")
-    leaders = np.r_[coarse.columns_of(*shared), np.repeat(coarse.columns_of("committed"), QUARTERS)]
-    followers = len(coarse.columns) + fine.columns_of(*shared, "committed")
+    leaders = np.r_[
+        coarse.columns_of(*shared, "started"), np.repeat(coarse.columns_of("committed"), QUARTERS)
+    ]
+    followers = (
+        len(coarse.columns)
+        + np.r_[
+            fine.columns_of(*shared), fine.columns_of("started")[::QUARTERS], fine.columns_of("committed")
+        ]
+    )
     identity = sparse.eye_array(len(coarse.columns) + len(fine.columns), format="csr")
     links = pd.DataFrame({"family": "link", "lower": np.zeros(len(leaders)), "upper": 0.0})
     matrix = [sparse.block_diag([coarse.matrix, fine.matrix]), identity[leaders] - identity[followers]]

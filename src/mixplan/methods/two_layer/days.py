@@ -11,7 +11,7 @@ from mixplan.errors import Faults
 from mixplan.methods.two_layer.settings import PEAK_DAY
 from mixplan.model.monthly import MONTHS
 from mixplan.model.problem import Problem
-from mixplan.series.slots import HOURS_PER_YEAR, series_names, step_hours
+from mixplan.series.slots import series_names, step_hours
 from mixplan.series.spec import LOAD
 from mixplan.series.typical import HOURS, Days, group_days
 
@@ -21,31 +21,43 @@ QUARTERS = 4
 
 
 @dataclass(frozen=True)
-class Day:
-    label: str
-    row: int
-    """Its place in the calendar."""
-    weight: float
-    """The hours of the year that each of its hours stands for."""
-
-
-@dataclass(frozen=True)
 class Calendar:
     """The whole days of the series. Profiles are by day and step."""
 
     dates: pd.DatetimeIndex
     hourly: dict[str, np.ndarray]
     quarterly: dict[str, np.ndarray]
-    chosen: list[Day]
+    chosen: dict[int, str]
+    """By their rows, the labels of the days that are checked first."""
+    is_fine: bool
+    """Whether the series as measured have steps within the hour."""
 
-    def months_of(self, day: Day) -> list[int]:
+    def label(self, row: int) -> str:
+        return self.chosen.get(row) or f"{self.dates[row]:%Y-%m-%d}"
+
+    def months_of(self, row: int) -> list[int]:
         """The months, from 0, that a day stands for: its own, and those that the series do not reach."""
-        return sorted({self.dates[day.row].month - 1, *self._absent})
+        return sorted({int(self.months[row]), *self._absent})
+
+    @cached_property
+    def months(self) -> np.ndarray:
+        return self.dates.month.to_numpy() - 1
+
+    @cached_property
+    def shares(self) -> np.ndarray:
+        """By day and month, the share of the year. All days weigh the same, so that they add up to the demand."""
+        count, shares = len(self.dates), np.zeros((len(self.dates), MONTHS))
+        own = np.full(count, 1 / count)
+        if self._absent:
+            own = np.minimum(own, 1 / MONTHS / np.bincount(self.months)[self.months])
+            shares[:, sorted(self._absent)] = (1 / count - own)[:, np.newaxis] / len(self._absent)
+        shares[np.arange(count), self.months] = own
+        return shares
 
     @cached_property
     def first_months(self) -> np.ndarray:
         """The first month that each day stands for."""
-        return np.minimum(self.dates.month.to_numpy() - 1, min(self._absent, default=MONTHS))
+        return np.minimum(self.months, min(self._absent, default=MONTHS))
 
     @cached_property
     def _absent(self) -> set[int]:
@@ -89,6 +101,7 @@ def read_calendar(problem: Problem, seed: int) -> Calendar:
         days.profiles,
         {name: quarterly[name].to_numpy().reshape(-1, HOURS * QUARTERS) for name in steps},
         _choose(problem, hourly, days, seed),
+        step_hours(history) < 1,
     )
 
 
@@ -115,18 +128,16 @@ def _quarter_hours(values: pd.Series) -> pd.Series:
     return pd.Series(np.interp(wanted, known, values), starts)
 
 
-def _choose(problem: Problem, hourly: pd.DataFrame, days: Days, seed: int) -> list[Day]:
+def _choose(problem: Problem, hourly: pd.DataFrame, days: Days, seed: int) -> dict[int, str]:
     """A group's mean day would be smoother than any real one, so its most central member stands for it."""
-    count = len(days.calendar)
     if problem.time.mode == "full":
         labels = days.calendar["date"].dt.strftime("%Y-%m-%d").to_numpy(object)
         labels[np.argmax(days.profiles[LOAD].max(axis=1))] = PEAK_DAY
     else:
         labels = group_days(hourly, problem.time, seed)["day"].to_numpy()
     features = np.hstack([values / (np.ptp(values) or 1) for values in days.profiles.values()])
-    chosen = []
+    chosen = {}
     for label, rows in pd.Series(labels).groupby(labels).indices.items():
         distances = ((features[rows] - features[rows].mean(axis=0)) ** 2).sum(axis=1)
-        weight = len(rows) / count * HOURS_PER_YEAR / HOURS
-        chosen.append(Day(str(label), int(rows[np.argmin(distances)]), weight))
-    return sorted(chosen, key=lambda day: day.row)
+        chosen[int(rows[np.argmin(distances)])] = str(label)
+    return chosen

@@ -1,7 +1,6 @@
 """Days that a plan makes hard, found by looking at every day of the series without solving any.
 
-A plan is fitted to the days on which it is checked. Without these it would, for one, put off a unit
-until the month of the peak, though the month before needs it nearly as much.
+They are checked before the whole year is, since a round that they fail costs little.
 """
 
 from dataclasses import dataclass
@@ -10,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from mixplan.case.system import SYSTEM
-from mixplan.methods.two_layer.days import Calendar, Day
-from mixplan.methods.two_layer.settings import STEEPEST_DAY
+from mixplan.methods.two_layer.days import Calendar
+from mixplan.methods.two_layer.settings import STATED_PEAK, STEEPEST_DAY
 from mixplan.model.problem import Problem
 from mixplan.series.slots import HOURS_PER_YEAR
 from mixplan.series.spec import LOAD
@@ -46,17 +45,28 @@ class Year:
         return total
 
 
-def hard_days(calendar: Calendar, year: Year, tolerance: float, failed: list[int]) -> list[Day]:
-    """With those that `failed` before, and without the chosen ones. They stand for no part of the year."""
-    rows = {
-        row: f"{calendar.dates[row]:%Y-%m-%d}" for row in [*failed, *_tightest(calendar, year, tolerance)]
-    }
-    chosen = [day.row for day in calendar.chosen]
+def hard_days(calendar: Calendar, year: Year, tolerance: float) -> dict[int, str]:
+    """Their labels, by their rows."""
+    days = {row: calendar.label(row) for row in _tightest(calendar, year, tolerance)}
     net = year.load(calendar.quarterly) - year.available(calendar.quarterly, "variable")
     ramps = np.abs(np.diff(net)).max(axis=1)
-    if ramps.max() > ramps[chosen].max():
-        rows[int(ramps.argmax())] = STEEPEST_DAY
-    return [Day(label, row, 0.0) for row, label in rows.items() if row not in chosen]
+    if ramps.max() > ramps[list(calendar.chosen)].max():
+        days[int(ramps.argmax())] = STEEPEST_DAY
+    return days
+
+
+def stated_peak_days(calendar: Calendar, year: Year) -> tuple[dict[int, str], float]:
+    """Each month's highest day, and the factor that lifts the year's to the stated `peak`, if that is higher."""
+    if not year.problem.given(SYSTEM, "peak"):
+        return {}, 1.0
+    peaks = pd.Series(
+        np.maximum(*(year.load(load).max(axis=1) for load in (calendar.hourly, calendar.quarterly)))
+    )
+    if not 0 < peaks.max() < year.value(SYSTEM, "peak") * (1 - 1e-6):
+        return {}, 1.0
+    rows = peaks.groupby(calendar.months).idxmax().tolist()
+    labels = {row: f"{STATED_PEAK} on {calendar.dates[row]:%Y-%m-%d}" for row in rows}
+    return labels, year.value(SYSTEM, "peak") / peaks.max()
 
 
 def _tightest(calendar: Calendar, year: Year, tolerance: float) -> list[int]:

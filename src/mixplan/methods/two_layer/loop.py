@@ -5,28 +5,33 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mixplan.methods.two_layer.lower import LowerLayer, Outcome
-from mixplan.methods.two_layer.repair import Rule, rules_for
+from mixplan.methods.two_layer.duties import Fleets
+from mixplan.methods.two_layer.ledger import Breach
+from mixplan.methods.two_layer.lower import LowerLayer, Operated, Outcome
+from mixplan.methods.two_layer.repair import Rule, rules_for, rules_for_excess
+from mixplan.methods.two_layer.schedules import worst_shortfall
 from mixplan.methods.two_layer.upper import UpperLayer
 from mixplan.solve.solver import Solution
 
 log = logging.getLogger(__name__)
 
+RULES_PER_MONTH = 3
+"""The worst days of a month that become rules. Mending them mends most others."""
+OVERSHOOT = 0.25
+"""Of the excess: how much more is asked when a limit is broken again, since each MW saves less than the last."""
 
-@dataclass(frozen=True)
+
+@dataclass
 class Round:
     solution: Solution
-    outcomes: list[Outcome]
-    rules: list[list[Rule]] = field(default_factory=list)
-    """For each failure, what it added to the upper layer."""
-
-    @property
-    def failures(self) -> list[Outcome]:
-        return [outcome for outcome in self.outcomes if outcome.verdict.failed]
+    operated: Operated = field(default_factory=Operated)
+    tightened: dict[object, str] = field(default_factory=dict)
+    """What was added to the upper layer, by the key of a day's trial or by the limit."""
 
     @property
     def passed(self) -> bool:
-        return self.solution.found and not self.failures
+        operated = self.operated
+        return operated.account is not None and not operated.failures and not operated.breaches
 
 
 @dataclass(frozen=True)
@@ -37,34 +42,87 @@ class Run:
 
 
 def alternate(name: str, upper: UpperLayer, lower: LowerLayer, most_rounds: int) -> Run:
+    """Whether or not it passes, the last plan is operated on every day."""
     solution = upper.solve()
     if not solution.found:
-        return Run([Round(solution, [])])
+        return Run([Round(solution)])
     rounds: list[Round] = []
+    ending = "raise the setting `rounds` to go on"
     while True:
-        fleets = upper.fleets(solution)
-        earlier = [failure for each in rounds for failure in each.failures]
-        current = Round(solution, lower.check(fleets, upper.demands(solution), earlier))
+        opening = lower.ledger.opening(upper.program, solution.x)
+        fleets = Fleets(upper.fleets(solution), upper.demands(solution), opening)
+        failed = [failure.duty for each in rounds for failure in each.operated.failures]
+        is_last = len(rounds) + 1 == most_rounds
+        current = Round(solution, lower.operate_all(fleets) if is_last else lower.check(fleets, failed))
         rounds.append(current)
-        log.info(f"{name}, round {len(rounds)}: {len(current.failures)} of {len(current.outcomes)} days fail")
+        operated = current.operated
+        log.info(
+            f"{name}, round {len(rounds)}: {len(operated.failures)} of {len(operated.outcomes)} checks fail, "
+            f"and {len(operated.breaches)} yearly limits are broken"
+        )
         if current.passed:
             return Run(rounds)
-        if len(rounds) == most_rounds:
-            return Run(rounds, "raise the setting `rounds` to go on")
-        _tighten(upper, lower, current)
+        if is_last:
+            break
+        _tighten_for_days(upper, lower, current)
+        for breach in () if operated.failures else operated.breaches:
+            times = sum(breach.limit in each.tightened for each in rounds)
+            _tighten_for_limit(upper, lower, current, breach, breach.excess * (1 + OVERSHOOT * times))
         solution = upper.solve()
         if not solution.found:
-            return Run(rounds, "the next plan was not found in time; raise solver.time_limit")
-        months = [failure.month for failure in current.failures]
-        if np.allclose(upper.fleets(solution)[months], fleets[months], rtol=1e-7):
-            return Run(rounds, "it cannot be repaired with what the case allows to be built")
+            ending = "the next plan was not found in time; raise solver.time_limit"
+            break
+        months = [month for failure in operated.failures for month in failure.duty.months] or slice(None)
+        if np.allclose(upper.fleets(solution)[months], fleets.in_service[months], rtol=1e-7):
+            is_shown = operated.failures or all(breach.proven for breach in operated.breaches)
+            ending = (
+                "it cannot be repaired with what the case allows to be built"
+                if is_shown
+                else "no schedule or fleet within the limits was found, though none was shown to be impossible"
+            )
+            break
+    if operated.account is None:
+        current.operated = lower.operate_all(fleets)
+    return Run(rounds, "" if current.passed else ending)
 
 
-def _tighten(upper: UpperLayer, lower: LowerLayer, current: Round) -> None:
+def _tighten_for_days(upper: UpperLayer, lower: LowerLayer, current: Round) -> None:
+    by_month: dict[int, list[Outcome]] = {}
+    for failure in current.operated.failures:
+        by_month.setdefault(failure.duty.months[0], []).append(failure)
+    worst = [
+        failure
+        for failures in by_month.values()
+        for failure in sorted(failures, key=lambda each: -worst_shortfall(each).amount)[:RULES_PER_MONTH]
+    ]
+
     def rules(failure: Outcome) -> list[Rule]:
-        return rules_for(failure.trial, failure.verdict.failed or "", upper.buildable(failure.month))
+        duty = failure.duty
+        return rules_for(duty.trial, failure.verdict.failed or "", upper.buildable(duty.months[0]))
 
-    current.rules.extend(lower.side_by_side(rules, current.failures))
-    for failure, found in zip(current.failures, current.rules, strict=True):
+    for failure, found in zip(worst, lower.side_by_side(rules, worst), strict=True):
         for rule in found:
-            upper.tighten(rule, failure.stands_for)
+            upper.tighten(rule, failure.duty.stands_for)
+        words = [rule.in_words(upper.problem.system.fleet) for rule in found]
+        current.tightened[failure.duty.trial.key] = "; ".join(words)
+
+
+def _tighten_for_limit(
+    upper: UpperLayer, lower: LowerLayer, current: Round, breach: Breach, excess: float
+) -> None:
+    """By rules on the fleet where more capacity lowers the days' least use, and else by the limit's own row."""
+    fleets, ledger = upper.fleets(current.solution), lower.ledger
+    buildable = np.array([upper.buildable(month) for month in range(len(fleets))])
+    rules = rules_for_excess(fleets, *lower.least_use(current.operated, breach.limit), buildable, excess)
+    for month, rule in rules.items():
+        upper.tighten(rule, [month])
+    if rules:
+        month, rule = next(iter(rules.items()))
+        first = f"{rule.in_words(upper.problem.system.fleet)} in {upper.program.periods[month]}"
+        current.tightened[breach.limit] = first + (f", and {len(rules) - 1} more" if len(rules) > 1 else "")
+        return
+    here, there = ledger.shared_columns(upper.program)
+    row = np.zeros(len(upper.program.columns))
+    row[there] = ledger.matrix[[breach.limit]].toarray()[0, here]
+    upper.lower_by(row, current.solution, excess)
+    current.tightened[breach.limit] = f"the planned use, by {excess:,.6g}"

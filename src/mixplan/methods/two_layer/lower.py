@@ -1,16 +1,22 @@
-"""The lower layer: each year's days, operated side by side with the fleet that a plan leaves in their month."""
+"""The lower layer: each year's days, operated with the fleet that a plan leaves in their month."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
 
-from mixplan.methods.two_layer.day_model import DayModel, Forms, matrix_numbers, operation_of
-from mixplan.methods.two_layer.days import Calendar, Day
-from mixplan.methods.two_layer.hard_days import Year, hard_days
-from mixplan.methods.two_layer.operate import Trial, Verdict, operate
+from mixplan.methods.two_layer.allotments import Allotments
+from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, Patterns, operation_of
+from mixplan.methods.two_layer.days import Calendar
+from mixplan.methods.two_layer.duties import Duties, Duty, Fleets
+from mixplan.methods.two_layer.held_day import Objective
+from mixplan.methods.two_layer.ledger import Breach, Ledger
+from mixplan.methods.two_layer.midnights import binds_across_midnight, schedules_join
+from mixplan.methods.two_layer.screen import Relaxed, Screen
+from mixplan.methods.two_layer.settings import Settings
+from mixplan.methods.two_layer.trial import NOISE, Trial, Verdict
 from mixplan.model.monthly import MONTHS
 from mixplan.model.problem import Problem
 from mixplan.solve.solver import Context
@@ -18,70 +24,196 @@ from mixplan.solve.solver import Context
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
 
+SHORT_SERIES = 31
+"""Days, up to which each is solved to the solver's own gap."""
+MOST_SHARINGS = 6
+
 
 @dataclass(frozen=True)
 class Outcome:
-    day: Day
-    month: int
-    """The period whose fleet operated the day."""
-    stands_for: list[int]
-    trial: Trial
+    duty: Duty
     verdict: Verdict
 
 
-class LowerLayer:
-    def __init__(self, problem: Problem, calendar: Calendar, tolerance: float, context: Context) -> None:
-        self.calendar, self._operation, self._tolerance = calendar, operation_of(problem), tolerance
-        self._threads, self._context = context.threads, replace(context, threads=1)
-        self._models: dict[tuple[int, int], DayModel] = {}
-        self._forms: dict[tuple[int, tuple[float, ...]], Forms] = {}
-        self._verdicts: dict[tuple[DayModel, bytes, float], Verdict] = {}
+@dataclass(frozen=True)
+class Operated:
+    outcomes: list[Outcome] = field(default_factory=list)
+    account: np.ndarray | None = None
+    """The ledger's columns, if every day was operated."""
+    breaches: list[Breach] = field(default_factory=list)
 
-    def check(self, fleets: np.ndarray, demands: np.ndarray, failures: list[Outcome]) -> list[Outcome]:
-        """`fleets` and `demands` are by month. The days of earlier `failures` are checked again."""
-        cases = []
-        for january in range(0, len(fleets), MONTHS):
-            for day in self._days(january, fleets, demands, failures):
-                months = [january + month for month in self.calendar.months_of(day)]
-                for month in _weakest(months, fleets, demands):
-                    model = self._model(january, day)
-                    trial = Trial(model, fleets[month], demands[month], self._tolerance, self._context)
-                    cases.append((day, month, months, trial))
-        fresh = {_key(trial): trial for *_, trial in cases if _key(trial) not in self._verdicts}
-        self._verdicts |= zip(fresh, self.side_by_side(operate, list(fresh.values())), strict=True)
-        return [Outcome(*case, self._verdicts[_key(case[-1])]) for case in cases]
+    @property
+    def failures(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.verdict.failed]
+
+
+class LowerLayer:
+    def __init__(self, problem: Problem, calendar: Calendar, settings: Settings, context: Context) -> None:
+        self.calendar, self.ledger = calendar, Ledger(problem)
+        self._threads, self._context = context.threads, replace(context, threads=1)
+        gap = max(context.solver.gap, settings.day_gap if len(calendar.dates) > SHORT_SERIES else 0)
+        of_days = replace(self._context, solver=context.solver.model_copy(update={"gap": gap}))
+        patterns = Patterns(operation_of(problem), calendar)
+        self._duties = Duties(patterns, calendar, self.ledger.steering, settings.tolerance, of_days)
+        self._verdicts: dict[object, tuple[np.ndarray, Verdict]] = {}
+        self._unpriced: dict[object, Relaxed] = {}
+
+    def check(self, fleets: Fleets, failed: list[Duty]) -> Operated:
+        """The days that are likeliest to fail and, only if they pass, all the others."""
+        first = Operated(self._operate(self._duties.likeliest(fleets, failed)))
+        if first.failures:
+            return first
+        if len(self.ledger.limits):
+            # Sharing out the limits is wasted on a fleet that will change.
+            days = self._duties.every_day(fleets)
+            offers = self._offers(days, np.zeros(len(self.ledger.limits)))
+            if short := [day for day, offer in zip(days, offers, strict=True) if offer.leeway == np.inf]:
+                return Operated(first.outcomes + self._operate(short))
+        return self.operate_all(fleets)
+
+    def operate_all(self, fleets: Fleets) -> Operated:
+        days, ledger = self._duties.every_day(fleets), self.ledger
+        if len(ledger.limits):
+            outcomes, breaches = self._within_limits(days, fleets.opening)
+        else:
+            outcomes, breaches = self._operate(days), []
+        further = self._duties.stated_peaks(fleets) + self._midnights_in_doubt(outcomes)
+        account = ledger.entered(fleets.opening, self._totals(outcomes, HOURLY))
+        return Operated(outcomes + self._operate(further), account, breaches)
+
+    def least_use(self, operated: Operated, limit: int) -> tuple[np.ndarray, np.ndarray]:
+        """By month, the least that the days could draw of a limit, and what a MW more of each technology saves."""
+        days = [
+            each.duty
+            for each in operated.outcomes
+            if limit in each.duty.trial.steering.rows and each.duty.share
+        ]
+        check = QUARTERLY if self.calendar.is_fine else HOURLY
+        found = self._by_fleet(
+            lambda screen, trial: screen.relaxed(trial, check),
+            [day.unsteered() for day in days],
+            lambda trial: Objective(1.0 * (trial.steering.rows == limit), with_costs=False),
+            (check,),
+        )
+        uses, gains = np.zeros(self.ledger.months), self.ledger.capacity_gains(limit)
+        for day, relaxed in zip(days, found, strict=True):
+            steering = day.trial.steering
+            uses[day.months_of_year] += day.shares * (steering.uses[steering.rows == limit] @ relaxed.totals)
+            gains[day.months_of_year] += np.outer(day.shares, np.asarray(relaxed.gains))
+        return uses, gains
 
     def side_by_side(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
         with ThreadPoolExecutor(self._threads) as pool:
             return list(pool.map(work, items))
 
-    def _model(self, january: int, day: Day) -> DayModel:
-        year = self._operation.system.years[january // MONTHS]
-        if (year, day.row) not in self._models:
-            forms = self._forms.setdefault((day.row, matrix_numbers(self._operation, year)), {})
-            self._models[year, day.row] = DayModel(self._operation, self.calendar, year, day.row, forms)
-        return self._models[year, day.row]
+    def _within_limits(self, days: list[Duty], opening: np.ndarray) -> tuple[list[Outcome], list[Breach]]:
+        ledger = self.ledger
+        years, shares = (
+            np.array([day.trial.model.year for day in days]),
+            np.array([day.share for day in days]),
+        )
+        allotments = Allotments(ledger, ledger.room(opening), years, shares, self._context)
+        allotments.settle(lambda prices: self._offers(days, prices))
+        for _ in range(MOST_SHARINGS):
+            outcomes = self._operate([day.allotted(allotments.of(index)) for index, day in enumerate(days)])
+            accounts = [ledger.entered(opening, self._totals(outcomes, check)) for check in self._counted]
+            excess = np.max([ledger.excess(account) for account in accounts], axis=0)
+            if not excess.any() or allotments.is_impossible:
+                break
+            if not allotments.make_room([self._drawn(each.duty.trial, each.verdict) for each in outcomes]):
+                break
+        return outcomes, [
+            Breach(int(limit), excess[limit], allotments.is_impossible) for limit in np.flatnonzero(excess)
+        ]
 
-    def _days(
-        self, january: int, fleets: np.ndarray, demands: np.ndarray, failures: list[Outcome]
-    ) -> list[Day]:
-        months = january + self.calendar.first_months
-        year = Year(self._operation, january // MONTHS, fleets[months], demands[months])
-        failed = [failure.day.row for failure in failures if failure.month // MONTHS == year.index]
-        days = self.calendar.chosen + hard_days(self.calendar, year, self._tolerance, failed)
-        return sorted(days, key=lambda day: day.row)
+    @property
+    def _counted(self) -> tuple[str, ...]:
+        """The schedules that must keep the yearly limits. Quarter hours that were only assumed need not."""
+        return (HOURLY, QUARTERLY) if self.calendar.is_fine else (HOURLY,)
 
+    def _drawn(self, trial: Trial, verdict: Verdict) -> np.ndarray:
+        schedules = [verdict.schedules[check] for check in self._counted if check in verdict.schedules]
+        return np.max([trial.steering.uses @ schedule.totals for schedule in schedules], axis=0)
 
-def _key(trial: Trial) -> tuple[DayModel, bytes, float]:
-    return trial.model, trial.fleet.tobytes(), trial.demand
+    def _totals(self, outcomes: list[Outcome], check: str) -> np.ndarray:
+        totals = np.zeros((self.ledger.months, len(outcomes[0].verdict.schedules[HOURLY].totals)))
+        for outcome in outcomes:
+            schedules, duty = outcome.verdict.schedules, outcome.duty
+            totals[duty.months_of_year] += MONTHS * np.outer(
+                duty.shares, schedules.get(check, schedules[HOURLY]).totals
+            )
+        return totals
 
+    def _offers(self, days: list[Duty], prices: np.ndarray) -> list[Relaxed]:
+        """Those of a year without prices are kept for as long as the fleet stays the same."""
+        trials, discounts = [day.trial for day in days], self.ledger.discounts
+        known = {
+            trial.key: self._unpriced[trial.key]
+            for trial in trials
+            if trial.key in self._unpriced and not prices[trial.steering.rows].any()
+        }
+        fresh = [trial for trial in trials if trial.key not in known]
 
-def _weakest(months: list[int], fleets: np.ndarray, demands: np.ndarray) -> list[int]:
-    """A month with all the capacity of an earlier one can leave the rest idle, and needs no check of its own."""
-    kept: list[int] = []
-    for month in months:
-        if not any(
-            (fleets[month] >= fleets[other]).all() and demands[month] == demands[other] for other in kept
+        def objective(trial: Trial) -> Objective:
+            return Objective(prices[trial.steering.rows] / discounts[trial.model.year])
+
+        for trial, offer in zip(
+            fresh, self._by_fleet(Screen.relaxed, fresh, objective, (HOURLY,)), strict=True
         ):
-            kept.append(month)
-    return kept
+            known[trial.key] = offer
+            if not prices[trial.steering.rows].any():
+                self._unpriced[trial.key] = offer
+        return [known[trial.key] for trial in trials]
+
+    def _operate(self, duties: list[Duty]) -> list[Outcome]:
+        fresh = list(
+            {duty.trial.key: duty.trial for duty in duties if not self._is_known(duty.trial)}.values()
+        )
+        verdicts = self._by_fleet(Screen.verdict, fresh, lambda _: None, (HOURLY, QUARTERLY))
+        for trial, verdict in zip(fresh, verdicts, strict=True):
+            self._verdicts[trial.key] = trial.allotment, verdict
+        return [Outcome(duty, self._verdicts[duty.trial.key][1]) for duty in duties]
+
+    def _is_known(self, trial: Trial) -> bool:
+        """A schedule stands if it keeps the new allotment, unless it was held back by a smaller one."""
+        if trial.key not in self._verdicts:
+            return False
+        (old, verdict), new = self._verdicts[trial.key], trial.allotment
+        drawn = self._drawn(trial, verdict)
+        noise = 1e-3 * NOISE * (np.abs(drawn) + 1)
+        was_held_back = (drawn > old - noise) & (drawn < new - noise) & np.isfinite(new)
+        return bool((np.isclose(old, new, rtol=1e-9) | ((drawn <= new + noise) & ~was_held_back)).all())
+
+    def _midnights_in_doubt(self, outcomes: list[Outcome]) -> list[Duty]:
+        passed = [outcome for outcome in outcomes if not outcome.verdict.failed]
+        return [
+            both
+            for before, after, both in self._duties.midnights([outcome.duty for outcome in passed])
+            if binds_across_midnight(both.trial)
+            and not schedules_join(both.trial, passed[before].verdict, passed[after].verdict)
+        ]
+
+    def _by_fleet(
+        self,
+        work: Callable[[Screen, Trial], Answer],
+        trials: list[Trial],
+        objective: Callable[[Trial], Objective | None],
+        checks: tuple[str, ...],
+    ) -> list[Answer]:
+        """The days of a month and a fleet go through one screen in order, so threads change no result."""
+        runs: dict[object, list[int]] = {}
+        for index, trial in enumerate(trials):
+            model = trial.model
+            run = (model.year, self.calendar.months[model.row], model.patterns[HOURLY], trial.fleet.tobytes())
+            runs.setdefault(run, []).append(index)
+        for check in checks:
+            for pattern in dict.fromkeys(trial.model.patterns[check] for trial in trials):
+                pattern.prepare(trial.model.row for trial in trials if trial.model.patterns[check] is pattern)
+
+        def through_a_screen(run: list[int]) -> dict[int, Answer]:
+            screen = Screen(objective(trials[run[0]]))
+            return {index: work(screen, trials[index]) for index in run}
+
+        found = self.side_by_side(through_a_screen, list(runs.values()))
+        answers = {index: answer for run in found for index, answer in run.items()}
+        return [answers[index] for index in range(len(trials))]

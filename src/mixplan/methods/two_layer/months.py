@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from mixplan.case.parameters import Key
 from mixplan.case.system import SYSTEM
-from mixplan.model.monthly import MONTHS, MonthlyProblem, yearly_limits
+from mixplan.model.monthly import MONTHS, CreditCurve, MonthlyProblem, build_limits
 from mixplan.model.problem import Problem
 from mixplan.model.timeline import Timeline
 from mixplan.series.slots import HOURS_PER_YEAR, Slots, load_levels, series_names
@@ -22,8 +22,8 @@ SORTING_SHARE = 0.5
 """The share of energy from variable plants by whose net load a month's steps are sorted, whatever the plan."""
 
 
-def monthly_problem(problem: Problem, credit: dict[str, np.ndarray] | None, blocks: int) -> MonthlyProblem:
-    """`credit` is by month of the year. With none, a variable technology counts with its mean output."""
+def monthly_problem(problem: Problem, credit: dict[str, CreditCurve] | None, blocks: int) -> MonthlyProblem:
+    """With no `credit`, a variable technology counts with its mean output."""
     history, system = _history(problem), problem.system
     timeline, years = Timeline.monthly(system), len(system.years)
     slots = _slots(problem, blocks)
@@ -36,9 +36,15 @@ def monthly_problem(problem: Problem, credit: dict[str, np.ndarray] | None, bloc
     for name, share in in_service(problem).items():
         by_month[name, "availability"] = share * plain.values(name, "availability")
         by_month[name, "credit"] = share * _credit(plain, name, credit)
-    limits = yearly_limits(problem)
+    limits = build_limits(problem)
+    # Blocks are not neighbours in time, so ramps are left to the lower layer.
+    ramps = [(name, "ramp") for name in system.fleet]
     return MonthlyProblem(
-        **vars(plain.without(*limits)), by_month=by_month, by_year=limits, peak_shares=peaks
+        **vars(plain.without(*limits, *ramps)),
+        by_month=by_month,
+        by_year=limits,
+        peak_shares=peaks,
+        credit_curves=credit or {},
     )
 
 
@@ -54,23 +60,6 @@ def in_service(problem: Problem) -> dict[str, np.ndarray]:
         )
         for name in problem.system.fleet
     }
-
-
-def computed_credit(problem: Problem, seed: int) -> dict[str, np.ndarray]:
-    """By month of the year, for the variable technologies that have a series and no `credit` of their own."""
-    system = problem.system
-    names = [
-        name
-        for name in system.of_kind("variable")
-        if system.technologies[name].series and not problem.given(name, "credit")
-    ]
-    if not names or not problem.given(SYSTEM, "reserve_margin"):
-        return {}
-    from mixplan.methods.sequences.credit import monthly_credit
-
-    table = monthly_credit(problem, seed).pivot(index="month", columns="technology", values="credit")
-    filled = table.reindex(range(1, MONTHS + 1)).fillna(table.mean())
-    return {name: filled[name].to_numpy() for name in names}
 
 
 def warn_of_absent_months(problem: Problem) -> None:
@@ -89,13 +78,16 @@ def _levelled(share: float, peaks: np.ndarray) -> np.ndarray:
     return outage(brentq(lambda level: outage(level).mean() - share, 0, 2, xtol=1e-14))
 
 
-def _credit(problem: Problem, name: str, credit: dict[str, np.ndarray] | None) -> np.ndarray:
+def _credit(problem: Problem, name: str, credit: dict[str, CreditCurve] | None) -> np.ndarray:
     technology = problem.system.technologies[name]
     expected = np.minimum(problem.availability(name).mean(axis=1), problem.values(name, "utilisation"))
     if technology.kind == "variable" and credit is None:
         return expected
-    if credit and name in credit:
-        return np.tile(credit[name], len(problem.system.years))
+    for curve in (credit or {}).values():
+        if name in curve.names:
+            return np.tile(curve.slopes[:, 0], len(problem.system.years)) * problem.values(
+                name, "availability"
+            )
     is_hydro = technology.kind == "dispatchable" and (technology.series or technology.is_renewable)
     return expected if is_hydro and not problem.given(name, "credit") else problem.credit(name)
 

@@ -1,139 +1,70 @@
-"""Operates one day with one fleet, and says whether that can be done.
+"""Commits the units of a day that is in doubt, and says whether it can be run.
 
-The verdict never rests on a penalty or on the solver's gap: shortfalls are first forbidden, then held to
-the tolerance, and only set free, to be measured, once the solver has shown that both are infeasible.
+The verdict never rests on a penalty or on the solver's gap: a day fails only once the solver has shown
+that no schedule is within the tolerance.
 """
-
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import HOURLY, KINDS, QUARTERLY, DayModel, Form, Layout
-from mixplan.methods.two_layer.days import QUARTERS
-from mixplan.series.typical import HOURS
+from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, TOTALS, Form
+from mixplan.methods.two_layer.trial import Schedule, Trial, Verdict
 from mixplan.solve.backend import SolverError
-from mixplan.solve.solver import Context, Solution, Solver
-
-RAMPS = np.array([kind.startswith("ramp") for kind in KINDS])[:, np.newaxis]
-NOISE = 1e-6
-"""Of the load: a shortfall that is only the solver's rounding."""
+from mixplan.solve.solver import Solution, Solver
 
 Leeway = dict[str, float]
 """For each check, the tolerance that its shortfalls are held to."""
 
 
-@dataclass(frozen=True)
-class Schedule:
-    layout: Layout
-    solution: Solution
-
-    def values(self, family: str) -> np.ndarray:
-        return self.solution.x[self.layout.columns(family)] + 0.0
-
-    @property
-    def shortfalls(self) -> np.ndarray:
-        """By kind and step."""
-        return self.solution.x[self.layout.shortfalls] + 0.0
-
-
-@dataclass(frozen=True)
-class Verdict:
-    schedules: dict[str, Schedule]
-    """A day that fails by the hour has none by the quarter hour."""
-    failed: str | None = None
-
-
-@dataclass(frozen=True)
-class Trial:
-    """A day, with the MW in service of each technology of the fleet."""
-
-    model: DayModel
-    fleet: np.ndarray
-    demand: float
-    tolerance: float
-    context: Context
-
-    @cached_property
-    def unit_sizes(self) -> np.ndarray:
-        """Capacity that is no multiple of `unit_size` is shared among equal, slightly smaller units."""
-        capacity = self.fleet[[self.model.problem.system.fleet.index(name) for name in self.model.lumpy]]
-        units = np.ceil(capacity / self._stated_sizes - 1e-6)
-        return np.where(units > 0, capacity / np.maximum(units, 1), self._stated_sizes)
-
-    @cached_property
-    def _stated_sizes(self) -> np.ndarray:
-        return np.array([self.model.problem.values(name, "unit_size")[0] for name in self.model.lumpy])
-
-    def scale(self, check: str) -> np.ndarray:
-        """What each shortfall is a share of, by kind and step: the load, or the net load's steepest ramp."""
-        problem, load = self.model.problems[check], self.model.load(check, self.demand)
-        names, net = problem.system.fleet, load.copy()
-        for name in problem.system.of_kind("variable"):
-            net -= problem.availability(name)[0] * self.fleet[names.index(name)]
-        return np.where(RAMPS, np.abs(np.diff(net)).max(), load)
-
-    def solver(self, form: Form, leeway: Leeway, whole: bool = True) -> Solver:
-        """A new one each time, so that no answer depends on which was found before it."""
-        program, first = form.program, form.first
-        lower, upper, row_lower, row_upper = (
-            table[side].to_numpy(copy=True)
-            for table in (program.columns, program.rows)
-            for side in ("lower", "upper")
-        )
-        given = np.r_[first.rows("fleet_size"), first.rows("stated_demand")]
-        row_lower[given] = row_upper[given] = np.r_[self.fleet, self.demand]
-        for check, layout in form.layouts.items():
-            upper[layout.shortfalls] = self._allowance(check, leeway[check])
-        sizes, online = np.ones(len(lower)), first.columns("online")
-        sizes[online] = np.repeat(self.unit_sizes / self._stated_sizes, HOURS)[: len(online)]
-        matrix = sparse.csr_array(program.matrix @ sparse.diags_array(sizes))
-        is_whole = np.isin(np.arange(len(lower)), online) & whole
-        solver = Solver(matrix, (lower, upper), (row_lower, row_upper), self.context, is_whole)
-        solver.minimise(self.model.cost(form))
-        return solver
-
-    def _allowance(self, check: str, share: float) -> np.ndarray:
-        """By the hour, ramp limits hold without fail."""
-        allowed = np.full_like(self.scale(check), np.inf) if share == np.inf else share * self.scale(check)
-        return np.where(RAMPS & (check == HOURLY), 0, allowed)
-
-
 def operate(trial: Trial) -> Verdict:
     tolerance = trial.tolerance
-    hourly, passed = _first_feasible(trial, [{HOURLY: share} for share in (0, tolerance, np.inf)])
+    hourly, passed = _first_feasible(trial, [{HOURLY: share} for share in trial.leeways])
     if not passed:
         return Verdict(hourly, HOURLY)
-    if quarterly := _under_commitment(trial, hourly[HOURLY]):
-        return Verdict(hourly | {QUARTERLY: quarterly})
+    form = trial.model.form(QUARTERLY)
+    for share in (0, tolerance):
+        if quarterly := _schedules(trial, form, {QUARTERLY: share}, hourly[HOURLY].by_quarter_hour()):
+            return Verdict(hourly | quarterly)
     # The hourly commitment cannot see inside the hour. No plant is built for what running more units would mend.
     steps = ((0, 0), (tolerance, tolerance), (tolerance, np.inf))
     both, passed = _first_feasible(trial, [{HOURLY: coarse, QUARTERLY: fine} for coarse, fine in steps])
     return Verdict(both, None if passed else QUARTERLY)
 
 
-def _first_feasible(trial: Trial, attempts: list[Leeway]) -> tuple[dict[str, Schedule], bool]:
-    """The schedules, and whether they came before the last attempt, which always succeeds."""
-    form = trial.model.form(*attempts[0])
-    for leeway in attempts:
-        solution = solved(trial.solver(form, leeway))
-        if solution.found:
-            schedules = {check: Schedule(layout, solution) for check, layout in form.layouts.items()}
-            return schedules, leeway is not attempts[-1]
-    raise SolverError(
-        "a day cannot be operated even with load shed; look for an extreme number in the inputs"
+def day_solver(
+    trial: Trial, form: Form, leeway: Leeway, whole: bool = True, store_power: float | None = None
+) -> Solver:
+    """A new one each time, so that no answer depends on which was found before it.
+
+    With `store_power`, the most that any store could have, each chooses one direction in each step.
+    """
+    program, first = form.program, form.first
+    lower, upper, row_lower, row_upper = (
+        side.copy() for side in (*program.column_bounds(), *program.row_bounds())
     )
-
-
-def _under_commitment(trial: Trial, hourly: Schedule) -> Schedule | None:
-    form, committed = trial.model.form(QUARTERLY), np.repeat(hourly.values("committed"), QUARTERS)
-    for share in (0, trial.tolerance):
-        solver = trial.solver(form, {QUARTERLY: share})
-        solver.bound_columns(form.first.columns("committed"), committed, committed)
-        if (solution := solved(solver)).found:
-            return Schedule(form.first, solution)
-    return None
+    given = first.rows("fleet_size", "stated_demand")
+    row_lower[given] = row_upper[given] = np.r_[trial.fleet, trial.demand]
+    for check, layout in form.layouts.items():
+        upper[layout.shortfalls] = trial.allowance(check, leeway[check])
+    sizes, is_whole = np.ones(len(lower)), np.zeros(len(lower), bool)
+    if whole and len(odd := first.columns("odd_online")):
+        lower[first.columns("odd_size")] = upper[first.columns("odd_size")] = trial.odd_sizes
+        shares = np.repeat(trial.odd_sizes / trial.unit_sizes, len(trial.model.problem.slots))
+        sizes[odd], upper[odd] = np.where(shares > 0, shares, 1), shares > 0
+        is_whole[first.columns("online", "odd_online")] = True
+    matrix = sparse.csr_array(program.matrix @ sparse.diags_array(sizes))
+    if store_power is not None:
+        # charge ≤ power × charging, and discharge ≤ power × (1 − charging)
+        flows = np.concatenate([trial.model.flows_of_stores(each) for each in form.layouts.values()], axis=2)
+        count, chosen = flows[0].size, sparse.eye_array(len(lower), format="csr")
+        power = store_power * sparse.eye_array(count)
+        blocks = [[matrix, None], [chosen[flows[0].ravel()], -power], [chosen[flows[1].ravel()], power]]
+        matrix = sparse.csr_array(sparse.block_array(blocks))
+        lower, upper = np.r_[lower, np.zeros(count)], np.r_[upper, np.ones(count)]
+        row_lower = np.r_[row_lower, np.full(2 * count, -np.inf)]
+        row_upper = np.r_[row_upper, np.repeat([0, store_power], count)]
+        is_whole = np.r_[is_whole, np.ones(count, bool)]
+    return Solver(matrix, (lower, upper), (row_lower, row_upper), trial.context, is_whole)
 
 
 def solved(solver: Solver) -> Solution:
@@ -142,3 +73,43 @@ def solved(solver: Solver) -> Solution:
     if solution.status == "time_limit" and not solution.found:
         raise SolverError("a day's commitment was not found within the time limit; raise solver.time_limit")
     return solution
+
+
+def _first_feasible(trial: Trial, attempts: list[Leeway]) -> tuple[dict[str, Schedule], bool]:
+    """The schedules, and whether they came before the last attempt, which always succeeds."""
+    form = trial.model.form(*attempts[0])
+    for leeway in attempts:
+        if schedules := _schedules(trial, form, leeway, {}):
+            return schedules, leeway is not attempts[-1]
+    raise SolverError(
+        "a day cannot be operated even with load shed; look for an extreme number in the inputs"
+    )
+
+
+def _schedules(trial: Trial, form: Form, leeway: Leeway, held: dict[str, np.ndarray]) -> dict[str, Schedule]:
+    """Empty if there are none. A store that runs both ways keeps its net direction or, failing that, chooses."""
+    solver = _priced(trial, form, day_solver(trial, form, leeway), held)
+    solution = solved(solver)
+    if solution.found and len(shut := trial.two_way(solution.x, list(form.layouts.values()))):
+        solver.bound_columns(shut, 0, 0)
+        if not (solution := solved(solver)).found:
+            choosing = day_solver(trial, form, leeway, store_power=trial.fleet.max())
+            solution = solved(_priced(trial, form, choosing, held))
+    if not solution.found:
+        return {}
+    return {
+        check: Schedule.read(layout, solution.x, solution.duals) for check, layout in form.layouts.items()
+    }
+
+
+def _priced(trial: Trial, form: Form, solver: Solver, held: dict[str, np.ndarray]) -> Solver:
+    for family, values in held.items():
+        solver.bound_columns(form.first.columns(family), values, values)
+    added = [trial.steering.add_to(solver, layout.columns(*TOTALS)) for layout in form.layouts.values()]
+    cost = np.zeros(len(solver.sizes))
+    cost[: len(form.program.columns)] = np.concatenate([trial.cost(each) for each in form.layouts.values()])
+    for beyond, rows in added:
+        cost[beyond] = trial.steering.penalties
+        solver.bound_rows(rows, -np.inf, trial.allotment)
+    solver.minimise(cost)
+    return solver

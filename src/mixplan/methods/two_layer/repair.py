@@ -1,4 +1,4 @@
-"""Turns a day that failed into a rule for the upper layer: a least weighted sum of the capacity in service."""
+"""Turns a day that failed, or a broken limit, into rules: a least weighted sum of the capacity in service."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,12 @@ import numpy as np
 from scipy import sparse
 
 from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, Form
-from mixplan.methods.two_layer.operate import NOISE, Trial, solved
+from mixplan.methods.two_layer.operate import day_solver, solved
+from mixplan.methods.two_layer.trial import NOISE, Trial
 from mixplan.solve.scaling import TYPICAL_VALUE
+
+LARGEST_STORE = 2
+"""Times the day's highest load: the most power that a probe lets a store add."""
 
 
 @dataclass(frozen=True)
@@ -33,14 +37,28 @@ class Rule:
 def rules_for(trial: Trial, failed: str, buildable: np.ndarray) -> list[Rule]:
     """Empty if no capacity would help. They aim at no shortfall at all, not at the edge of the tolerance."""
     form = trial.model.form(*((HOURLY,) if failed == HOURLY else (HOURLY, QUARTERLY)))
-    if not solved(trial.solver(form, dict.fromkeys(form.layouts, trial.tolerance), whole=False)).found:
+    if not solved(day_solver(trial, form, dict.fromkeys(form.layouts, trial.tolerance), whole=False)).found:
         return _from_duals(trial, form)
     return _from_probes(trial, form, buildable)
 
 
+def rules_for_excess(
+    fleets: np.ndarray, uses: np.ndarray, gains: np.ndarray, buildable: np.ndarray, excess: float
+) -> dict[int, Rule]:
+    """By month. Each that building can help saves a part of the excess in step with its least use.
+
+    One rule on the year's sum would be met by a single month, with more than that month could ever save.
+    """
+    helps = ((gains > NOISE * np.abs(gains).max(initial=0)) & buildable).any(axis=1) & (uses > 0)
+    return {
+        int(month): Rule.beyond(fleets[month], gains[month], excess * uses[month] / uses[helps].sum())
+        for month in np.flatnonzero(helps)
+    }
+
+
 def _from_duals(trial: Trial, form: Form) -> list[Rule]:
     """With divisible units the worst shortfall is convex in the fleet, so its tangent bars no fleet without one."""
-    solver = trial.solver(form, dict.fromkeys(form.layouts, np.inf), whole=False)
+    solver = day_solver(trial, form, dict.fromkeys(form.layouts, np.inf), whole=False)
     shortfalls = np.concatenate([layout.shortfalls.ravel() for layout in form.layouts.values()])
     worst = solver.add_columns(np.median(solver.sizes[shortfalls]) * TYPICAL_VALUE)
     identity = sparse.eye_array(len(solver.sizes), format="csr")
@@ -53,7 +71,7 @@ def _from_duals(trial: Trial, form: Form) -> list[Rule]:
 
 
 def _from_probes(trial: Trial, form: Form, buildable: np.ndarray) -> list[Rule]:
-    """Only the size of the units is at fault, which duals cannot see. So each technology is tried alone."""
+    """Duals cannot see whole units, or a store's one direction. So each technology is tried alone."""
     count = len(trial.fleet)
     for share in (0, trial.tolerance / 2, trial.tolerance):
         alone = np.full(count, np.inf)
@@ -69,9 +87,14 @@ def _from_probes(trial: Trial, form: Form, buildable: np.ndarray) -> list[Rule]:
 
 
 def _least_extra(trial: Trial, form: Form, growing: np.ndarray, share: float) -> np.ndarray | None:
-    solver = trial.solver(form, dict.fromkeys(form.layouts, share))
     capacity = form.first.columns("capacity")
-    solver.bound_rows(form.first.rows("fleet_size")[growing], trial.fleet[growing], np.inf)
-    solver.minimise(np.isin(np.arange(len(solver.sizes)), capacity[growing]).astype(float))
-    solution = solved(solver)
-    return solution.x[capacity] - trial.fleet if solution.found else None
+    any_store = trial.fleet.max() + LARGEST_STORE * trial.model.load(HOURLY, trial.demand).max()
+    for store_power in (None, any_store):
+        solver = day_solver(trial, form, dict.fromkeys(form.layouts, share), store_power=store_power)
+        solver.bound_rows(form.first.rows("fleet_size")[growing], trial.fleet[growing], np.inf)
+        solver.minimise(np.isin(np.arange(len(solver.sizes)), capacity[growing]).astype(float))
+        if not (solution := solved(solver)).found:
+            return None
+        if not len(trial.two_way(solution.x, list(form.layouts.values()))):
+            break
+    return solution.x[capacity] - trial.fleet

@@ -1,16 +1,17 @@
 """The lower layer's days as result tables."""
 
-from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from mixplan.case.system import SYSTEM
 from mixplan.methods.two_layer.day_model import HOURLY, KINDS, QUARTERLY
 from mixplan.methods.two_layer.days import Calendar
 from mixplan.methods.two_layer.lower import Outcome
-from mixplan.methods.two_layer.operate import NOISE
+from mixplan.methods.two_layer.trial import NOISE
 from mixplan.model.monthly import MONTHS
+from mixplan.series.slots import HOURS_PER_YEAR
 from mixplan.series.typical import HOURS
 from mixplan.tables import Tables, with_units
 
@@ -27,19 +28,25 @@ class Shortfall(NamedTuple):
 
 
 def schedule_tables(outcomes: list[Outcome], calendar: Calendar) -> Tables:
-    currency = outcomes[0].trial.model.problem.system.currency
+    """Quarter hours are kept for the days that are chosen, named or short: all would be millions of rows."""
+    currency = outcomes[0].duty.trial.model.problem.system.currency
+    outcomes = [outcome for outcome in outcomes if not outcome.duty.is_midnight or outcome.verdict.failed]
+    worst = [worst_shortfall(outcome) for outcome in outcomes]
     steps = [
-        (outcome, check, _steps(outcome, check, number, weight))
-        for number, (outcome, weight) in enumerate(zip(outcomes, _weights(outcomes), strict=True))
+        (outcome, check, _steps(outcome, check, number))
+        for number, outcome in enumerate(outcomes)
         for check in outcome.verdict.schedules
+        if not outcome.duty.is_midnight
+        and (check == HOURLY or worst[number].amount or _is_named(outcome, calendar))
     ]
     hourly, quarterly = ([step for step in steps if step[1] == check] for check in (HOURLY, QUARTERLY))
     flows = {"output": "MW", "charge": "MW", "level": "MWh", "available": "MW"}
     days = pd.DataFrame(
         when(outcome)
-        | {"date": calendar.dates[outcome.day.row], "passed": not outcome.verdict.failed}
-        | worst_shortfall(outcome)._asdict()
-        for outcome in outcomes
+        | {"date": calendar.dates[outcome.duty.row], "passed": not outcome.verdict.failed}
+        | shortfall._asdict()
+        | {"screened": outcome.verdict.screened}
+        for outcome, shortfall in zip(outcomes, worst, strict=True)
     )
     return {
         "days": with_units(days, hour="h", amount="MW", share="share"),
@@ -62,34 +69,39 @@ def schedule_tables(outcomes: list[Outcome], calendar: Calendar) -> Tables:
 
 
 def when(outcome: Outcome) -> Columns:
-    year = int(outcome.trial.model.problem.timeline.years[0])
-    return {"year": year, "month": outcome.month % MONTHS + 1, "day": outcome.day.label}
+    duty = outcome.duty
+    year = int(duty.trial.model.problem.timeline.years[0])
+    return {"year": year, "month": duty.months[0] % MONTHS + 1, "day": duty.label}
 
 
 def worst_shortfall(outcome: Outcome) -> Shortfall:
-    """The largest as a share, in the check that failed or else in either."""
+    """The largest as a share, in the check that failed or else in either. Hours before a midnight are below 0."""
     worst, verdict = Shortfall(), outcome.verdict
     for check in [verdict.failed] if verdict.failed else verdict.schedules:
-        amounts, scale = verdict.schedules[check].shortfalls, outcome.trial.scale(check)
+        if not (amounts := verdict.schedules[check].shortfalls).any():
+            continue
+        scale = outcome.duty.trial.scale(check)
         noise = NOISE * scale.max()
         shares = np.where(amounts > noise, amounts / np.maximum(scale, noise), 0)
         kind, step = np.unravel_index(shares.argmax(), shares.shape)
         if shares.max() > worst.share:
-            hour = float(step * HOURS / shares.shape[1])
+            hours = outcome.duty.trial.model.problems[check].slots.hour
+            hour = float(hours[step] - HOURS * outcome.duty.is_midnight)
             worst = Shortfall(check, KINDS[kind], hour, amounts[kind, step], shares.max())
     return worst
 
 
-def _weights(outcomes: list[Outcome]) -> list[float]:
-    """A day that is operated with several months' fleets shares its weight among them."""
-    times = Counter((outcome.month // MONTHS, outcome.day) for outcome in outcomes)
-    return [outcome.day.weight / times[outcome.month // MONTHS, outcome.day] for outcome in outcomes]
+def _is_named(outcome: Outcome, calendar: Calendar) -> bool:
+    return outcome.duty.row in calendar.chosen or outcome.duty.label != calendar.label(outcome.duty.row)
 
 
-def _steps(outcome: Outcome, check: str, number: int, weight: float) -> Columns:
-    slots = outcome.trial.model.problems[check].slots
+def _steps(outcome: Outcome, check: str, number: int) -> Columns:
+    slots = outcome.duty.trial.model.problems[check].slots
     labels = when(outcome) | {"slot": number * len(slots) + np.arange(len(slots))}
-    return labels | {"hour": slots.hour, "weight": weight * slots.duration}
+    return labels | {
+        "hour": slots.hour,
+        "weight": outcome.duty.share * HOURS_PER_YEAR / HOURS * slots.duration,
+    }
 
 
 def _by_technology(labels: Columns, names: list[str], **columns: np.ndarray) -> Columns:
@@ -101,43 +113,51 @@ def _by_technology(labels: Columns, names: list[str], **columns: np.ndarray) -> 
 
 
 def _dispatch(outcome: Outcome, check: str, labels: Columns) -> Columns:
-    trial, schedule = outcome.trial, outcome.verdict.schedules[check]
+    trial, schedule = outcome.duty.trial, outcome.verdict.schedules[check]
     problem = trial.model.problems[check]
-    names, steps = list(problem.system.technologies), len(problem.slots)
-    output = schedule.values("output").reshape(-1, steps)
+    names, output = list(problem.system.technologies), schedule.values["output"]
     stores = [names.index(name) for name in problem.system.of_kind("storage")]
     charge, level = np.zeros_like(output), np.full_like(output, np.nan)
-    charge[stores], level[stores] = (schedule.values(what).reshape(-1, steps) for what in ("charge", "level"))
+    charge[stores], level[stores] = schedule.values["charge"], schedule.values["level"]
     running = {name: problem.values(name, "capacity_limit")[0] for name in problem.system.of_kind("import")}
     running |= zip(problem.system.fleet, trial.fleet, strict=True)
-    running |= zip(trial.model.plants, schedule.values("committed").reshape(-1, steps), strict=True)
+    running |= zip(trial.model.plants, schedule.values["committed"], strict=True)
     shares = {name: problem.availability(name)[0] for name in names}
     available = np.array([shares[name] * np.where(shares[name] > 0, running[name], 0) for name in names])
     return _by_technology(labels, names, output=output, charge=charge, level=level, available=available)
 
 
 def _commitment(outcome: Outcome, labels: Columns) -> Columns:
-    trial, plants = outcome.trial, outcome.trial.model.plants
-    committed = outcome.verdict.schedules[HOURLY].values("committed").reshape(-1, HOURS)
-    fleet = dict(zip(trial.model.problem.system.fleet, trial.fleet, strict=True))
-    sizes = dict(zip(trial.model.lumpy, trial.unit_sizes, strict=True))
-    size = np.array([sizes.get(name, np.nan) for name in plants]).reshape(-1, 1)
-    in_service = np.repeat([fleet[name] for name in plants], HOURS).reshape(-1, HOURS)
-    counts = {"units": (in_service / size).round(), "online": (committed / size).round()}
-    return _by_technology(labels, plants, in_service=in_service, committed=committed, **counts)
+    trial, values = outcome.duty.trial, outcome.verdict.schedules[HOURLY].values
+    model, committed = trial.model, values["committed"]
+    fleet = dict(zip(model.problem.system.fleet, trial.fleet, strict=True))
+    in_service = np.repeat([fleet[name] for name in model.plants], HOURS)
+    lumpy, odd = [model.plants.index(name) for name in model.lumpy], values["odd_committed"]
+    counts = {what: np.full_like(committed, np.nan) for what in ("units", "online", "odd_online")}
+    counts["units"][lumpy] = (trial.like_units + (trial.odd_sizes > 0))[:, np.newaxis]
+    counts["odd_online"][lumpy] = odd > trial.odd_sizes[:, np.newaxis] / 2 + 1e-9
+    like = ((committed[lumpy] - odd) / trial.unit_sizes[:, np.newaxis]).round()
+    counts["online"][lumpy] = like + counts["odd_online"][lumpy]
+    return _by_technology(labels, model.plants, in_service=in_service, committed=committed, **counts)
 
 
 def _prices(outcome: Outcome, labels: Columns) -> Columns:
-    trial, schedule = outcome.trial, outcome.verdict.schedules[HOURLY]
-    duals, weight = schedule.solution.duals, trial.model.problem.slots.weight
-    price = np.nan if duals is None else duals[schedule.layout.rows("balance")] / weight + 0.0
+    """The penalties that steer a day are no prices, so none is above that of lost load."""
+    trial, schedule = outcome.duty.trial, outcome.verdict.schedules[HOURLY]
+    problem = trial.model.problem
+    most = problem.values(SYSTEM, "lost_load_cost")[0] if len(trial.steering.rows) else np.inf
+    price = (schedule.prices / problem.slots.weight).clip(-most, most) + 0.0
     load = trial.model.load(HOURLY, trial.demand)
-    return labels | {"price": price, "load": load, "unserved": schedule.values("unserved")}
+    return labels | {"price": price, "load": load, "unserved": schedule.shortfalls[KINDS.index("lost_load")]}
 
 
 def _shortfalls(outcome: Outcome, check: str, labels: Columns) -> Columns:
     amounts = dict(zip(KINDS, outcome.verdict.schedules[check].shortfalls, strict=True))
-    return labels | {"check": check, "load": outcome.trial.model.load(check, outcome.trial.demand)} | amounts
+    return (
+        labels
+        | {"check": check, "load": outcome.duty.trial.model.load(check, outcome.duty.trial.demand)}
+        | amounts
+    )
 
 
 def _stacked(parts: list[Columns]) -> pd.DataFrame:

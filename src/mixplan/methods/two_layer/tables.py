@@ -1,21 +1,24 @@
 """A run's result tables: the last plan, its days, and the rounds that led to it."""
 
 import logging
-from itertools import zip_longest
 
 import numpy as np
 import pandas as pd
 
 from mixplan.case.system import SYSTEM
 from mixplan.methods.task import explained_plan
-from mixplan.methods.two_layer.days import Calendar
+from mixplan.methods.two_layer.credit import credit_at
+from mixplan.methods.two_layer.ledger import Ledger
 from mixplan.methods.two_layer.loop import Run
+from mixplan.methods.two_layer.lower import LowerLayer
 from mixplan.methods.two_layer.months import in_service
 from mixplan.methods.two_layer.schedules import schedule_tables, when, worst_shortfall
 from mixplan.methods.two_layer.settings import TWO_LAYER
 from mixplan.methods.two_layer.upper import UpperLayer
+from mixplan.model.monthly import MonthlyProblem
 from mixplan.model.plan import Plan
-from mixplan.solve.solver import Context
+from mixplan.model.results import plan_tables
+from mixplan.solve.solver import Context, Solution
 from mixplan.tables import Tables, labelled, with_units
 
 log = logging.getLogger(__name__)
@@ -26,40 +29,86 @@ COST_GROUPS = {"investment": "investment", "build_charge": "investment"}
 COST_GROUPS |= {"carbon": "carbon", "carbon_penalty": "carbon"}
 
 
-def run_tables(name: str, run: Run, upper: UpperLayer, calendar: Calendar, context: Context) -> Tables:
-    last = run.rounds[-1]
-    summary = {"approach": name, "rounds": len(run.rounds), "passed": last.passed}
-    tables = explained_plan(upper.problem, upper.program, last.solution, context, name, None, **summary)
-    if not last.solution.found:
+def run_tables(name: str, run: Run, upper: UpperLayer, lower: LowerLayer, context: Context) -> Tables:
+    """Capacity is the upper layer's; all that comes of running it is the days'."""
+    last, ledger = run.rounds[-1], lower.ledger
+    summary: dict[str, object] = {"approach": name, "rounds": len(run.rounds), "passed": last.passed}
+    if last.operated.account is None:
+        summary |= dict.fromkeys(_operation_units(""), np.nan) | {
+            "operated": "not operated: there is no plan"
+        }
+        tables = explained_plan(upper.problem, upper.program, last.solution, context, name, None, **summary)
+        with_units(tables["summary"], **_operation_units(ledger.problem.system.currency))
         return tables
-    plan = Plan(upper.problem, upper.program, last.solution)
-    own = schedule_tables(last.outcomes, calendar) | _carbon(plan)
-    curtailed = _curtailed(own["dispatch"], plan)
-    if name == TWO_LAYER and curtailed > (foreseen := _foreseen_curtailment(plan)) + NOTABLE_CURTAILMENT:
+    planned = Plan(upper.problem, upper.program, last.solution)
+    solution = Solution(last.solution.status, last.operated.account, gap=last.solution.gap)
+    operated = Plan(ledger.problem, ledger.program, solution)
+    tables = plan_tables(ledger.problem, ledger.program, solution, name, None, **summary)
+    tables["summary"] = _with_operation(tables["summary"], planned, operated)
+    own = schedule_tables(last.operated.outcomes, lower.calendar) | _carbon(operated)
+    curtailed = _curtailed(own["dispatch"], operated)
+    if name == TWO_LAYER and curtailed > (foreseen := _foreseen_curtailment(planned)) + NOTABLE_CURTAILMENT:
         log.warning(
             f"the days curtail {curtailed:.0%} of variable output, and the upper layer only {foreseen:.0%}, "
-            "so the plan's cost and CO2 are too low; raise the setting `blocks`"
+            "so it may build more of it than pays; raise the setting `blocks`"
         )
     own |= {
-        "rounds": _rounds(run, plan),
-        "monthly_credit": _credit(plan),
-        "comparison": _comparison(tables, plan, curtailed),
+        "rounds": _rounds(run, ledger),
+        "monthly_credit": _credit(upper.problem, planned),
+        "comparison": _comparison(tables, operated, curtailed),
+        "breaches": ledger.table(last.operated.breaches),
     }
     return tables | {table: labelled(rows, plan=name) for table, rows in own.items() if len(rows)}
 
 
-def _rounds(run: Run, plan: Plan) -> pd.DataFrame:
-    """A row for each day that failed, and one for the round that passed."""
-    system, rows = plan.problem.system, []
+def breach_in_words(breach: pd.Series) -> str:
+    owner = "" if breach["name"] == SYSTEM else f" of {breach['name']}"
+    year = "" if np.isnan(breach["year"]) else f" in {breach['year']:.0f}"
+    return f"`{breach['cap']}`{owner}{year} by {breach['excess']:,.6g} {breach['unit']}"
+
+
+def _operation_units(currency: str) -> dict[str, str]:
+    return (
+        dict.fromkeys(("planned_cost", "operated_cost"), currency)
+        | dict.fromkeys(("planned_co2", "operated_co2"), "t")
+        | dict.fromkeys(("unserved", "operated_unserved"), "MWh/yr")
+    )
+
+
+def _with_operation(summary: pd.DataFrame, planned: Plan, operated: Plan) -> pd.DataFrame:
+    unserved = operated.by_period("lost_load").mean().round(6) + 0.0
+    summary = summary.assign(
+        unserved=unserved,
+        planned_cost=planned.solution.objective,
+        planned_co2=planned.by_period("total_co2")[0],
+        operated="every hour",
+        operated_cost=summary["cost"],
+        operated_co2=summary["co2"],
+        operated_unserved=unserved,
+    )
+    return with_units(summary, **_operation_units(planned.problem.system.currency))
+
+
+def _rounds(run: Run, ledger: Ledger) -> pd.DataFrame:
+    """A row for each day that failed and each limit that was broken, and one for the round that passed."""
+    rows = []
     for number, each in enumerate(run.rounds, 1):
         head: dict[str, object] = {"round": number, "cost": each.solution.objective, "passed": each.passed}
         rows += [head] if each.passed else []
-        for failure, rules in zip_longest(each.failures, each.rules):
-            tightened = "; ".join(rule.in_words(system.fleet) for rule in rules or ()) or None
+        for failure in each.operated.failures:
+            tightened = each.tightened.get(failure.duty.trial.key) or None
             rows.append(head | when(failure) | worst_shortfall(failure)._asdict() | {"tightened": tightened})
-    table = pd.DataFrame(rows, columns=["round", "cost", "passed", *FAILURE])
-    table = table.astype({"year": "Int64", "month": "Int64"})
-    return with_units(table, cost=system.currency, hour="h", amount="MW", share="share")
+        breaches = each.operated.breaches
+        for breach, (_, row) in zip(breaches, ledger.table(breaches).iterrows(), strict=True):
+            broken = {"year": row["year"], "check": "yearly", "shortfall": row["cap"]}
+            rows.append(
+                head
+                | broken
+                | {"tightened": each.tightened.get(breach.limit), "broken": breach_in_words(row)}
+            )
+    table = pd.DataFrame(rows, columns=["round", "cost", "passed", *FAILURE, "broken"])
+    table = table.astype({"year": "Int64", "month": "Int64", "broken": object})
+    return with_units(table, cost=ledger.problem.system.currency, hour="h", amount="MW", share="share")
 
 
 def _comparison(tables: Tables, plan: Plan, curtailed: float) -> pd.DataFrame:
@@ -93,9 +142,10 @@ def _spilt(used: float, possible: float) -> float:
     return round(1 - used / possible, 9) + 0.0 if possible > 0 else np.nan
 
 
-def _credit(plan: Plan) -> pd.DataFrame:
-    problem, fleet = plan.problem, plan.problem.system.fleet
-    credit = np.array([problem.credit(name) for name in fleet])
+def _credit(problem: MonthlyProblem, plan: Plan) -> pd.DataFrame:
+    fleet = problem.system.fleet
+    capacity = dict(zip(fleet, plan.by_period("capacity", fleet), strict=True))
+    credit = np.array([*credit_at(problem, capacity).values()])
     table = plan.table(
         "technology", fleet, credit=credit, in_service=np.array([*in_service(problem).values()])
     )

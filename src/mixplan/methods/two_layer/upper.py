@@ -7,20 +7,30 @@ from scipy import sparse
 
 from mixplan.methods.two_layer.months import in_service
 from mixplan.methods.two_layer.repair import Rule
+from mixplan.methods.two_layer.settings import Settings
 from mixplan.model.build import build
 from mixplan.model.monthly import (
     MONTHS,
+    YEARLY_LIMITS,
     MonthlyProblem,
     add_energy_reserve,
+    add_falling_credit,
     add_negative_reserve,
-    add_yearly_limits,
+    add_yearly_build_limits,
+    over_years,
 )
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Context, Solution, Solver
 
+MONTHLY_IN_THE_PAPER = ("supply_limit", "purchase_limit", "utilisation", "usable_energy_reserve")
 
-def build_upper(problem: MonthlyProblem) -> Program:
-    return build(problem, add_yearly_limits, add_energy_reserve, add_negative_reserve)
+
+def build_upper(problem: MonthlyProblem, settings: Settings) -> Program:
+    program = build(
+        problem, add_yearly_build_limits, add_energy_reserve, add_negative_reserve, add_falling_credit
+    )
+    yearly = {*YEARLY_LIMITS, *MONTHLY_IN_THE_PAPER}
+    return over_years(program, yearly if settings.limits == "yearly" else yearly - {*MONTHLY_IN_THE_PAPER})
 
 
 class UpperLayer:
@@ -52,6 +62,14 @@ class UpperLayer:
             rows[row, self._capacity[:, month]] = rule.weights * self._in_service[:, month]
             rows[row, slack] = 1
         self._solver.add_rows(rows, lower=rule.least)
+
+    def lower_by(self, row: np.ndarray, solution: Solution, amount: float) -> None:
+        """This sum of the program's columns must be so much less than in the solution."""
+        slack = self._solver.add_columns(np.abs(row) @ np.abs(solution.x) + amount, upper=0)
+        self._slack = np.r_[self._slack, slack]
+        entries = np.zeros((1, len(self._solver.sizes)))
+        entries[0, : len(row)], entries[0, slack] = row, -1
+        self._solver.add_rows(sparse.csr_array(entries), upper=row @ solution.x - amount)
 
     def fleets(self, solution: Solution) -> np.ndarray:
         """The MW in service, by month and technology. Rounded, so that equal fleets are seen to be equal."""

@@ -2,7 +2,14 @@
 
 import pandas as pd
 
-from mixplan.methods.two_layer.settings import PEAK_DAY, STEEPEST_DAY, TRADITIONAL, TWO_LAYER
+from mixplan.methods.two_layer.settings import (
+    MIDNIGHT,
+    PEAK_DAY,
+    STATED_PEAK,
+    STEEPEST_DAY,
+    TRADITIONAL,
+    TWO_LAYER,
+)
 from mixplan.report.charts import (
     INK,
     Answer,
@@ -104,11 +111,13 @@ def rounds(results: Results) -> Figure | None:
         "bar",
         category("round", "Round", scale={"domain": table["round"].unique().tolist()}),
         quantity(
-            "days", "Days that fail", axis={"format": "d", "tickCount": int(min(data["days"].max(), 6))}
+            "days",
+            "Days or limits that fail",
+            axis={"format": "d", "tickCount": int(min(data["days"].max(), 6))},
         ),
         colour("shortfall", neutral_colours(data["shortfall"].unique().tolist()), data),
     )
-    caption = "Each day that fails tightens the upper layer for its month. A round without a bar passed."
+    caption = "A month's worst days, and broken yearly limits, tighten the upper layer. A round without a bar passed."
     return Figure("rounds", "What fell short in each round", caption, data, chart)
 
 
@@ -137,31 +146,55 @@ def answer(results: Results) -> Answer:
         found = summary.dropna(subset="cost")
         return Answer("There is no two-layer plan; only the traditional model has one.", found.iloc[0])
     lead = plans.iloc[0]
-    days = results.of_plans("days", plans.head(1))
     count = "1 round" if lead["rounds"] == 1 else f"{lead['rounds']} rounds"
     if lead["passed"]:
-        sentences = [f"The two-layer plan passes both checks on all {len(days)} days, after {count}."]
+        days = _counted(len(_real_days(results.of_plans("days", plans.head(1)))), "day")
+        sentences = [
+            f"The two-layer plan passes both checks on every day operated, {days} in all, after {count}."
+        ]
     else:
-        sentences = [f"The two-layer plan did not pass. After {count}, it {_fails(days)}."]
+        sentences = [f"The two-layer plan did not pass. After {count}, it {_fails(results, plans.head(1))}."]
     others = summary[(summary["scenario"] == lead["scenario"]) & (summary["plan"] == TRADITIONAL)]
     for other in others.dropna(subset="cost").itertuples():
-        extra = other.cost - lead["cost"]
+        extra, noise = other.cost - lead["cost"], 1e-9 * abs(lead["cost"])
         price = f"{amount(abs(extra), results.currency)} {'more' if extra > 0 else 'less'}"
-        is_same = abs(extra) <= max(lead["gap"], other.gap, 1e-9) * abs(lead["cost"])
-        verdict = "passes" if other.passed else _fails(results.of_plans("days", others))
-        sentences.append(
-            f"The traditional plan costs {'the same, within the gap,' if is_same else price} and {verdict}."
-        )
+        if abs(extra) <= noise:
+            price = "the same"
+        elif abs(extra) <= max(lead["gap"], other.gap) * abs(lead["cost"]):
+            price += ", which is within the gap,"
+        verdict = "passes" if other.passed else _fails(results, others)
+        sentences.append(f"The traditional plan costs {price} and {verdict}.")
     if failing := [row.scenario for row in plans.iloc[1:].itertuples() if not row.passed]:
         sentences.append(f"The two-layer plan did not pass in {', '.join(failing)}.")
-    facts = {"Both checks": "passed" if lead["passed"] else "not passed", "Gap": f"{lead['gap']:.2%}"}
+    facts = {"All checks": "passed" if lead["passed"] else "not passed", "Gap": f"{lead['gap']:.2%}"}
     return Answer(" ".join(sentences), lead, facts)
 
 
-def _fails(days: pd.DataFrame) -> str:
+def _fails(results: Results, plan: pd.DataFrame) -> str:
+    checks = results.of_plans("days", plan)
+    days, failed = _real_days(checks), checks.loc[~checks["passed"], "day"]
     counts = days.loc[~days["passed"], "check"].value_counts()
-    checks = " and ".join(f"{CHECKS[check]} on {count}" for check, count in counts.items())
-    return f"fails {checks} of {len(days)} days"
+    by_check = " and ".join(f"{CHECKS[check]} on {count}" for check, count in counts.items())
+    faults = [f"fails {by_check} of {_counted(len(days), 'day')}"] if by_check else []
+    if midnights := failed.str.startswith(MIDNIGHT).sum():
+        faults.append(f"cannot be run across {_counted(midnights, 'midnight')}")
+    if failed.str.startswith(STATED_PEAK).any():
+        faults.append("cannot be run at the stated peak")
+    rounds = results.of_plans("rounds", plan)
+    broken = rounds[(rounds["round"] == rounds["round"].max()) & (rounds["check"] == "yearly")]
+    if len(broken):
+        faults.append(f"breaks {' and '.join(broken['shortfall'].unique())}")
+    return ", and ".join(faults)
+
+
+def _real_days(checks: pd.DataFrame) -> pd.DataFrame:
+    """Each once in a year, though it may meet several months' fleets; as failing if it fails with any."""
+    days = checks[~checks["day"].str.startswith((MIDNIGHT, STATED_PEAK))]
+    return days.sort_values("passed", kind="stable").drop_duplicates(["year", "date"])
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _two_layer_plans(results: Results) -> pd.DataFrame:

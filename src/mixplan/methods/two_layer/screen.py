@@ -1,0 +1,113 @@
+"""Settles most days without a search for whole numbers.
+
+A day passes on a schedule in whole units that linear programs confirm by the hour and by the quarter hour.
+It fails where even divisible units cannot run it. Every other day is in doubt, and is committed.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, SWITCHING, TOTALS
+from mixplan.methods.two_layer.held_day import HeldDay, Objective
+from mixplan.methods.two_layer.operate import operate
+from mixplan.methods.two_layer.trial import ODD_SWITCHING, Schedule, Trial, Verdict
+from mixplan.solve.backend import SolverError
+from mixplan.solve.solver import Solution
+
+ODD_UNIT = ("odd_size", "odd_online", *ODD_SWITCHING)
+ROUNDINGS = (1e-6, 0.5)
+"""The part of a unit above which it is run whole: first any, then half."""
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """A day with divisible units."""
+
+    leeway: float
+    cost: float
+    totals: np.ndarray
+    gains: np.ndarray | None
+
+
+class Screen:
+    """For the days of one year and one fleet, so that each solve starts from the day before's."""
+
+    def __init__(self, objective: Objective | None = None) -> None:
+        self._objective = objective
+        self._days: dict[tuple[str, float, tuple[str, ...]], HeldDay] = {}
+
+    def verdict(self, trial: Trial) -> Verdict:
+        return self._screened(trial) or operate(trial)
+
+    def relaxed(self, trial: Trial, check: str = HOURLY) -> Relaxed:
+        """The cost leaves out the objective's prices. Gains are found for an objective without costs."""
+        objective = self._objective
+        assert objective is not None
+        leeway, day, solution = self._divisible(trial, check)
+        totals = solution.x[day.layout.columns(*TOTALS)]
+        cost = solution.objective - objective.prices @ trial.steering.uses @ totals
+        return Relaxed(leeway, cost, totals, None if objective.with_costs else day.gains(trial, solution))
+
+    def _screened(self, trial: Trial) -> Verdict | None:
+        leeway, day, bound = self._divisible(trial, HOURLY)
+        dearest = bound.objective + (trial.context.solver.gap + 1e-9) * np.abs(day.cost) @ np.abs(bound.x)
+        for rounding in ROUNDINGS:
+            held = _in_whole_units(trial, bound.x[day.layout.columns("committed")], rounding)
+            if not (hourly := self._confirmed(trial, HOURLY, leeway, held, dearest)):
+                continue
+            if leeway == np.inf:
+                return Verdict({HOURLY: hourly}, HOURLY, screened=True)
+            for share in trial.leeways[:2]:
+                if quarterly := self._confirmed(trial, QUARTERLY, share, hourly.by_quarter_hour(), np.inf):
+                    return Verdict({HOURLY: hourly, QUARTERLY: quarterly}, screened=True)
+        return None
+
+    def _divisible(self, trial: Trial, check: str) -> tuple[float, HeldDay, Solution]:
+        for leeway in trial.leeways:
+            day = self._day(trial, check, leeway, ODD_UNIT)
+            if (solution := day.solve(trial, {})).found:
+                return leeway, day, solution
+        raise SolverError(
+            "a day cannot be operated even with load shed; look for an extreme number in the inputs"
+        )
+
+    def _confirmed(
+        self, trial: Trial, check: str, leeway: float, held: dict[str, np.ndarray], dearest: float
+    ) -> Schedule | None:
+        day = self._day(trial, check, leeway, tuple(held))
+        solution = day.solve(trial, held)
+        if not solution.objective <= dearest:
+            return None
+        if len(shut := trial.two_way(solution.x, [day.layout])):
+            solution = day.solve(trial, held, shut)
+        return Schedule.read(day.layout, solution.x, solution.duals) if solution.found else None
+
+    def _day(self, trial: Trial, check: str, leeway: float, held: tuple[str, ...]) -> HeldDay:
+        if (check, leeway, held) not in self._days:
+            self._days[check, leeway, held] = HeldDay(trial, check, leeway, held, self._objective)
+        return self._days[check, leeway, held]
+
+
+def switching(running: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The MW committed, started and stopped, by plant and step."""
+    change = running - np.roll(running, 1, axis=1)
+    return running, change.clip(0), (-change).clip(0)
+
+
+def _in_whole_units(trial: Trial, divisible: np.ndarray, rounding: float) -> dict[str, np.ndarray]:
+    """An odd unit runs all day if the like units are ever too few."""
+    model = trial.model
+    like = divisible.reshape(-1, len(model.problem.slots)).copy()
+    odd, lumpy = np.zeros_like(like), [model.plants.index(name) for name in model.lumpy]
+    size, count, odd_size = (
+        each[:, np.newaxis] for each in (trial.unit_sizes, trial.like_units, trial.odd_sizes)
+    )
+    odd[lumpy] = odd_size * (like[lumpy].max(axis=1, keepdims=True) > count * size + rounding * odd_size)
+    online = np.ceil((like[lumpy] - odd[lumpy]) / size - rounding).clip(0, count)
+    like[lumpy] = online * size
+    return (
+        dict(zip(SWITCHING, switching(like + odd), strict=True))
+        | dict(zip(ODD_SWITCHING, switching(odd[lumpy]), strict=True))
+        | {"online": online, "odd_online": odd[lumpy] / size, "odd_size": trial.odd_sizes}
+    )

@@ -1,0 +1,150 @@
+"""A day with a fleet, and what comes of operating it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from mixplan.methods.two_layer.day_model import HOURLY, KINDS, SWITCHING, TOTALS, DayModel, Layout
+from mixplan.methods.two_layer.days import QUARTERS
+from mixplan.solve.scaling import TYPICAL_VALUE
+from mixplan.solve.solver import Context, Solver
+
+RAMPS = np.array([kind.startswith("ramp") for kind in KINDS])[:, np.newaxis]
+NOISE = 1e-6
+"""Of the load: a shortfall that is only the solver's rounding."""
+ODD_SWITCHING = tuple(f"odd_{family}" for family in SWITCHING)
+FIRM = 10
+"""Times `lost_load_cost`: the most that a day pays, for a MWh, to keep within a yearly limit."""
+
+
+@dataclass(frozen=True)
+class Schedule:
+    values: dict[str, np.ndarray]
+    """By family, and within it by name and step."""
+    shortfalls: np.ndarray
+    """By kind and step."""
+    totals: np.ndarray
+    prices: np.ndarray
+
+    @classmethod
+    def read(cls, layout: Layout, x: np.ndarray, duals: np.ndarray | None) -> Self:
+        steps = layout.shortfalls.shape[1]
+        families = ("output", "charge", "level", *SWITCHING, *ODD_SWITCHING)
+        return cls(
+            {family: x[layout.columns(family)].reshape(-1, steps) + 0.0 for family in families},
+            x[layout.shortfalls] + 0.0,
+            x[layout.columns(*TOTALS)] + 0.0,
+            np.full(steps, np.nan) if duals is None else duals[layout.rows("balance")],
+        )
+
+    def by_quarter_hour(self) -> dict[str, np.ndarray]:
+        """An hourly schedule's commitment. Units start and stop on the hour."""
+        on_the_hour = np.eye(QUARTERS)[0]
+        return {
+            family: np.kron(
+                self.values[family].ravel(), np.ones(QUARTERS) if family == "committed" else on_the_hour
+            )
+            for family in SWITCHING
+        }
+
+
+@dataclass(frozen=True)
+class Verdict:
+    schedules: dict[str, Schedule]
+    """A day that fails by the hour has none by the quarter hour."""
+    failed: str | None = None
+    screened: bool = False
+    """Whether linear programs alone settled it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Steering:
+    """The yearly limits that a year's days draw on."""
+
+    rows: np.ndarray = field(default_factory=lambda: np.empty(0, int))
+    """Their places among all the horizon's limits."""
+    uses: np.ndarray = field(default_factory=lambda: np.empty((0, 0)))
+    """By limit, what a unit of each of a day's totals draws."""
+    penalties: np.ndarray = field(default_factory=lambda: np.empty(0))
+    """For each unit beyond a day's allotment."""
+
+    def add_to(self, solver: Solver, totals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """use − beyond ≤ allotment. Returns the columns of what is beyond, and the rows, as yet unbounded."""
+        if not len(self.rows):
+            return self.rows, self.rows
+        beyond = solver.add_columns((np.abs(self.uses) * solver.sizes[totals]).max(axis=1) * TYPICAL_VALUE)
+        matrix = np.zeros((len(beyond), len(solver.sizes)))
+        matrix[:, totals], matrix[np.arange(len(beyond)), beyond] = self.uses, -1
+        return beyond, solver.add_rows(sparse.csr_array(matrix))
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A day, with the MW in service of each technology of the fleet."""
+
+    model: DayModel
+    fleet: np.ndarray
+    demand: float
+    tolerance: float
+    context: Context
+    steering: Steering
+    allotment: np.ndarray
+    """Of each limit of the steering, as a yearly rate."""
+
+    @property
+    def key(self) -> tuple[DayModel, bytes, float]:
+        return self.model, self.fleet.tobytes(), self.demand
+
+    @property
+    def leeways(self) -> tuple[float, float, float]:
+        """Shortfalls are first forbidden, then held to the tolerance, and only then set free, to be measured."""
+        return 0, self.tolerance, np.inf
+
+    @cached_property
+    def unit_sizes(self) -> np.ndarray:
+        return np.array([self.model.problem.values(name, "unit_size")[0] for name in self.model.lumpy])
+
+    @cached_property
+    def like_units(self) -> np.ndarray:
+        return np.floor(self._lumpy_capacity / self.unit_sizes + 1e-6)
+
+    @cached_property
+    def odd_sizes(self) -> np.ndarray:
+        """What is left over from the like units is one smaller unit."""
+        left = self._lumpy_capacity - self.like_units * self.unit_sizes
+        return np.where(left > 1e-6 * self.unit_sizes, left, 0)
+
+    @cached_property
+    def _lumpy_capacity(self) -> np.ndarray:
+        return self.fleet[[self.model.problem.system.fleet.index(name) for name in self.model.lumpy]]
+
+    def scale(self, check: str) -> np.ndarray:
+        """What each shortfall is a share of, by kind and step: the load, or the net load's steepest ramp."""
+        problem, load = self.model.problems[check], self.model.load(check, self.demand)
+        names, net = problem.system.fleet, load.copy()
+        for name in problem.system.of_kind("variable"):
+            net -= problem.availability(name)[0] * self.fleet[names.index(name)]
+        return np.where(RAMPS, np.abs(np.diff(net)).max(), load)
+
+    def allowance(self, check: str, leeway: float) -> np.ndarray:
+        """The most of each shortfall, by kind and step. By the hour, ramp limits hold without fail."""
+        scale = self.scale(check)
+        allowed = np.full_like(scale, np.inf) if leeway == np.inf else leeway * scale
+        return np.where(RAMPS & (check == HOURLY), 0, allowed)
+
+    def cost(self, layout: Layout) -> np.ndarray:
+        """Of each of the layout's own columns. No load is shed, and no reserve given up, to keep a yearly limit."""
+        cost = self.model.cost(layout.program)
+        if len(self.steering.rows):
+            cost[layout.program.columns_of("lost_load", "penalised")] *= FIRM**2
+        return cost
+
+    def two_way(self, x: np.ndarray, layouts: list[Layout]) -> np.ndarray:
+        """If a store charges and discharges at once, the columns to shut so that each keeps its net direction."""
+        flows = np.concatenate([self.model.flows_of_stores(layout) for layout in layouts], axis=2)
+        if x[flows].min(axis=0).max(initial=0) <= 1e-9 * x[flows].max(initial=1):
+            return np.empty(0, int)
+        return np.where(x[flows[0]] > x[flows[1]], flows[1], flows[0]).ravel()
