@@ -46,7 +46,6 @@ def add_commitment(model: Model) -> None:
     add_running_limits(model)
     _add_whole_units(model)
     _add_up_and_down_times(model)
-    _add_switching_costs(model)
 
 
 def add_running_limits(model: Model) -> None:
@@ -80,6 +79,7 @@ def add_running_limits(model: Model) -> None:
 
     _replace_ramps(model, least)
     _add_start_and_stop_ramps(model, most, least)
+    _add_switching_costs(model)
     _add_curtailment(model)
     _add_shared_power(model)
 

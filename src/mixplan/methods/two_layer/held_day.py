@@ -15,6 +15,8 @@ from mixplan.solve.scaling import bound_magnitudes, column_sizes
 from mixplan.solve.solver import TOLERANCE, Solution, Solver
 
 SLACKS = ("unserved", "shortfall", "below_minimum", "over_rise", "over_fall")
+Fixed = tuple[np.ndarray, np.ndarray | float]
+"""Free columns, and their values in one solve."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class HeldDay:
         self._sizes = sizes[self._free]
         self._loaded: sparse.csr_array | None = None
 
-    def solve(self, trial: Trial, held: dict[str, np.ndarray], shut: np.ndarray | None = None) -> Solution:
+    def solve(self, trial: Trial, held: dict[str, np.ndarray], fixed: Fixed | None = None) -> Solution:
         """Held columns without a value are 0. The solution has all of the day's columns and rows."""
         layout, own = self.layout, self._pattern.of(trial.model.row)
         x = np.zeros(len(self._is_free))
@@ -63,8 +65,10 @@ class HeldDay:
         if self._leeway:
             columns = self._place[layout.shortfalls]
             most.value[columns] = np.minimum(most.value[columns], trial.allowance(self._check, self._leeway))
-        if shut is not None:
-            most.value[self._place[shut]] = 0
+        if fixed is not None:
+            columns = self._place[fixed[0]]
+            least.value[columns] = np.maximum(least.value[columns], fixed[1])
+            most.value[columns] = np.minimum(most.value[columns], fixed[1])
         noise = TOLERANCE * 1e-3 * trial.model.load(self._check, trial.demand).max()
         if (least.value - most.value).max() > noise or (
             np.maximum(lower, -upper)[self._settled] > noise

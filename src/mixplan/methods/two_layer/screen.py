@@ -4,6 +4,7 @@ A day passes on a schedule in whole units that linear programs confirm by the ho
 It fails where even divisible units cannot run it. Every other day is in doubt, and is committed.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,8 +17,8 @@ from mixplan.solve.backend import SolverError
 from mixplan.solve.solver import Solution
 
 ODD_UNIT = ("odd_size", "odd_online", *ODD_SWITCHING)
-ROUNDINGS = (1e-6, 0.5)
-"""The part of a unit above which it is run whole: first any, then half."""
+UP, NEAREST, DOWN = 1e-6, 0.5, 1 - 1e-6
+"""Roundings: the part of a unit above which it is run whole."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +53,7 @@ class Screen:
     def _screened(self, trial: Trial) -> Verdict | None:
         leeway, day, bound = self._divisible(trial, HOURLY)
         dearest = bound.objective + (trial.context.solver.gap + 1e-9) * np.abs(day.cost) @ np.abs(bound.x)
-        for rounding in ROUNDINGS:
-            held = _in_whole_units(trial, bound.x[day.layout.columns("committed")], rounding)
+        for held in _commitments(trial, day, bound, dearest):
             if not (hourly := self._confirmed(trial, HOURLY, leeway, held, dearest)):
                 continue
             if leeway == np.inf:
@@ -80,7 +80,7 @@ class Screen:
         if not solution.objective <= dearest:
             return None
         if len(shut := trial.two_way(solution.x, [day.layout])):
-            solution = day.solve(trial, held, shut)
+            solution = day.solve(trial, held, (shut, 0))
         return Schedule.read(day.layout, solution.x, solution.duals) if solution.found else None
 
     def _day(self, trial: Trial, check: str, leeway: float, held: tuple[str, ...]) -> HeldDay:
@@ -93,6 +93,35 @@ def switching(running: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The MW committed, started and stopped, by plant and step."""
     change = running - np.roll(running, 1, axis=1)
     return running, change.clip(0), (-change).clip(0)
+
+
+def _commitments(
+    trial: Trial, day: HeldDay, solution: Solution, dearest: float
+) -> Iterator[dict[str, np.ndarray]]:
+    """First all rounded up. Then one technology at a time, from the largest unit, while the others make up for it."""
+    model = trial.model
+    columns = day.layout.columns("committed").reshape(-1, len(model.problem.slots))
+    yield _in_whole_units(trial, solution.x[columns], UP)
+    plants = [
+        model.plants.index(model.lumpy[index]) for index in np.argsort(-trial.unit_sizes, kind="stable")
+    ]
+    running = solution.x[columns]
+    for count, plant in enumerate(plants, 1):
+        divisible = solution.x[columns]
+        for rounding in (UP, NEAREST, DOWN):
+            whole = _in_whole_units(trial, divisible, rounding)["committed"][plant]
+            if rounding != UP and np.array_equal(whole, running[plant]):
+                continue
+            running[plant] = whole
+            if np.allclose(whole, divisible[plant]):
+                break
+            tried = day.solve(trial, {}, (columns[plants[:count]], running[plants[:count]]))
+            if tried.objective <= dearest:
+                solution = tried
+                break
+        else:
+            return
+    yield _in_whole_units(trial, solution.x[columns], UP)
 
 
 def _in_whole_units(trial: Trial, divisible: np.ndarray, rounding: float) -> dict[str, np.ndarray]:
