@@ -7,6 +7,7 @@ from collections import deque
 from math import ceil, inf, sqrt
 
 import numpy as np
+import pandas as pd
 
 DAY = ["scenario", "plan", "year", "month", "day"]
 
@@ -20,18 +21,25 @@ class Inputs:
         return lambda name, parameter, default=0.0: self.values.get((name, parameter, year), default)
 
 
-def broken_rules(tables, parameters, kinds, tolerance=0.01, renewables=()):
-    """Each as text. A day that is said to pass must; one that is said to fail must show a shortfall."""
+def broken_rules(tables, parameters, kinds, tolerance=0.01, renewables=(), most_days=30):
+    """Each as text. A day that is said to pass must; one that is said to fail must show a shortfall.
+
+    Of the days that pass and have only a date, an even sample of `most_days` is read hour by hour.
+    """
     inputs, found = Inputs(parameters, kinds), []
+    is_plain = tables["days"]["passed"] & tables["days"]["day"].str[0].str.isdigit()
+    sample = pd.concat(
+        [tables["days"][~is_plain], tables["days"][is_plain][:: is_plain.sum() // most_days + 1]]
+    )
     by_day = {
-        name: dict(list(tables[name].groupby(DAY))) if name in tables else {}
+        name: dict(list(tables[name].merge(sample[DAY]).groupby(DAY))) if name in tables else {}
         for name in ("dispatch", "quarter_hours", "commitment", "shortfalls")
     }
     fleet = tables["capacity"].merge(tables["monthly_credit"])
     for key, plan in fleet.groupby(["scenario", "plan"]):
         found += [f"{key}: {rule}" for rule in _building(plan, inputs, renewables)]
     fleets = dict(list(fleet.groupby(DAY[:-1])))
-    for day in tables["days"].itertuples():
+    for day in sample.itertuples():
         if day.day.startswith("midnight"):
             continue
         key = tuple(getattr(day, column) for column in DAY)

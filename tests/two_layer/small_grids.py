@@ -30,6 +30,12 @@ def checked(tables, problem, tolerance=0.01):
     return broken_rules(tables, problem.parameters.to_table(), kinds, tolerance, renewables)
 
 
+def existing(name, megawatts, **parameters):
+    """The rows of a plant of which no more may be built."""
+    rows = {"existing": megawatts, "build_limit": 0} | parameters
+    return {f"{name}.{parameter}": value for parameter, value in rows.items()}
+
+
 def of(tables, name, plan="two_layer"):
     return tables[name][tables[name]["plan"] == plan].reset_index(drop=True)
 

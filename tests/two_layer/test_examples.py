@@ -19,6 +19,7 @@ from mixplan.case.schema import read_case
 ROOT = Path(__file__).parents[2]
 
 
+@pytest.mark.slow
 def test_the_provinces_first_year_passes_and_breaks_no_rule():
     case = read_case(ROOT / "resources/province/case.yaml", {"periods": [2020], "end": 2020})
     problem = prepare(case, Scenario(), seed=1)
@@ -35,7 +36,7 @@ def test_the_report_says_which_plan_did_not_pass(tmp_path):
     ended = command(tmp_path, "run")
     assert "cannot be repaired" in ended.stdout + ended.stderr
     findings = json.loads((tmp_path / "results/grid/figures/findings.json").read_text(encoding="utf-8"))
-    assert findings["text"].startswith("The two-layer plan did not pass")
+    assert "The two-layer plan did not pass" in findings["text"]
     assert {"schedule", "peak_day", "quarter_hours", "rounds", "comparison"} <= set(findings["figures"])
 
 

@@ -52,7 +52,12 @@ def test_wind_and_a_battery_alone_are_made_to_last_the_calm(tmp_path):
     rows = {"wind.investment": 1e6, "battery.investment": 2e5, "battery.duration": 6}
     wind = np.tile(np.repeat([1.0, 0.0], 24), 2)
     tables = planned(
-        tmp_path, WIND | {"battery": "storage"}, rows, np.full(96, 100.0), weather={"wind": wind}
+        tmp_path,
+        WIND | {"battery": "storage"},
+        rows,
+        np.full(96, 100.0),
+        {"blocks": 1},
+        weather={"wind": wind},
     )
     assert verdicts(tables) == {"two_layer": True, "traditional": False}
     assert built(tables) == {"wind": 200, "battery": 100}

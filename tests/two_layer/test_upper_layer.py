@@ -48,15 +48,15 @@ def test_the_build_limit_is_yearly_so_a_large_unit_fits(tmp_path):
         planned(tmp_path, ONE, rows, FLAT * 1.5)
 
 
-def test_the_co2_cap_is_yearly_and_the_fuel_limit_monthly(tmp_path):
+@pytest.mark.parametrize(("limits", "peaker"), [("yearly", 0), ("monthly", 40)])
+def test_the_co2_cap_is_yearly_and_the_fuel_limit_monthly_only_in_the_papers_form(tmp_path, limits, peaker):
+    """January takes 160 MW and the year 120 on average, which is what the coal and the cap allow."""
     plants = PLANTS | {"base": {"kind": "dispatchable", "fuel": "coal"}}
     rows = {"base.existing": 200, "base.build_limit": 0, "base.co2": 1, "base.fuel_use": 2} | PEAKER
-    load = np.where(YEAR.month == 1, 160.0, 100.0)
-    capped = planned(tmp_path, plants, rows | {"system.co2_cap": load.sum() + 1}, load, **WHOLE_YEAR)
-    assert built(capped) == {}
-    limited = planned(tmp_path, plants, rows | {"coal.supply_limit": 2 * 120 * 8760}, load, **WHOLE_YEAR)
-    assert of(limited, "fuel")["use"].max() == pytest.approx(2 * 120 * 8760)
-    assert built(limited)["peaker"] == pytest.approx(40, abs=0.2)
+    rows |= {"system.co2_cap": 120 * 8760, "coal.supply_limit": 2 * 120 * 8760}
+    settings = {"limits": limits, "blocks": 1}
+    tables = planned(tmp_path, plants, rows, np.repeat([160.0, 80.0], 24), settings, start="2021-01-31")
+    assert built(tables).get("peaker", 0) == pytest.approx(peaker)
 
 
 def test_the_energy_reserve_counts_what_plants_could_make(tmp_path):
