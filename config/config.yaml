@@ -80,8 +80,8 @@ studies:
   province:
     case: resources/province/case.yaml
     method: two_layer
-    question: What should the province build in each month to 2022, and can its grid then be operated?
-    overrides: {periods: [2020], end: 2022}
+    question: What should the province build in each month to 2021, and can its grid then be operated?
+    overrides: {periods: [2020], end: 2021}
     solver: {gap: 0.002}
 
   province_full:
@@ -125,9 +125,8 @@ studies:
   rts_two_layer:
     case: resources/rts/case.yaml
     method: two_layer
-    question: What does RTS-GMLC need in each month to 2034, within the limits of its real units?
-    settings: {blocks: 6}
-    overrides: {periods: [2025], end: 2034, time: {mode: typical, days: 6}}
+    question: What does RTS-GMLC need in each month to 2027, within the limits of its real units?
+    overrides: {periods: [2025], end: 2027, time: {mode: typical, days: 6}}
     solver: {gap: 0.005}
     scenarios:
       base: {parameters: [resources/rts/units.csv, resources/rts/operation.csv]}

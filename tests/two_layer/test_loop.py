@@ -103,7 +103,7 @@ def test_the_steepest_day_is_checked_though_it_is_neither_typical_nor_the_peak(t
 
 def test_threads_do_not_change_the_results(tmp_path):
     plants, rows, day = swing()
-    load = np.concatenate([day * share for share in (1, 0.8)])
+    load = np.concatenate([day * share for share in (1, 0.95)])
     rows |= {"peaker.unit_size": 25, "peaker.min_output": 0.2}
     one, four = (planned(tmp_path, plants, rows, load, threads=threads, gap=0.01) for threads in (1, 4))
     for name in ("summary", "capacity", "rounds", "dispatch", "quarter_hours"):

@@ -104,6 +104,11 @@ class Pattern:
 
     def prepare(self, rows: Iterable[int]) -> None:
         with _building:
+            if not self._differences:
+                pattern = self.layout.program
+                self._differences[0] = Differences(
+                    sparse.csr_array(pattern.matrix.shape), pattern.row_bounds()
+                )
             missing = sorted(set(rows) - set(self._differences))
             for start in range(0, len(missing), DAYS_AT_A_TIME):
                 self._cut(missing[start : start + DAYS_AT_A_TIME])

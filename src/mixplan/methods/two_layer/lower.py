@@ -103,6 +103,8 @@ class LowerLayer:
         return uses, gains
 
     def side_by_side(self, work: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+        if self._threads == 1:
+            return list(map(work, items))
         with ThreadPoolExecutor(self._threads) as pool:
             return list(pool.map(work, items))
 

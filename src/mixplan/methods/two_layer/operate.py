@@ -4,6 +4,8 @@ The verdict never rests on a penalty or on the solver's gap: a day fails only on
 that no schedule is within the tolerance.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -32,7 +34,12 @@ def operate(trial: Trial) -> Verdict:
 
 
 def day_solver(
-    trial: Trial, form: Form, leeway: Leeway, whole: bool = True, store_power: float | None = None
+    trial: Trial,
+    form: Form,
+    leeway: Leeway,
+    whole: bool = True,
+    store_power: float | None = None,
+    gap: float | None = None,
 ) -> Solver:
     """A new one each time, so that no answer depends on which was found before it.
 
@@ -64,7 +71,11 @@ def day_solver(
         row_lower = np.r_[row_lower, np.full(2 * count, -np.inf)]
         row_upper = np.r_[row_upper, np.repeat([0, store_power], count)]
         is_whole = np.r_[is_whole, np.ones(count, bool)]
-    return Solver(matrix, (lower, upper), (row_lower, row_upper), trial.context, is_whole)
+    gap = trial.context.solver.gap if gap is None else gap
+    spec = trial.context.solver.model_copy(update={"gap": gap})
+    return Solver(
+        matrix, (lower, upper), (row_lower, row_upper), replace(trial.context, solver=spec), is_whole
+    )
 
 
 def solved(solver: Solver) -> Solution:
@@ -88,18 +99,17 @@ def _first_feasible(trial: Trial, attempts: list[Leeway]) -> tuple[dict[str, Sch
 
 def _schedules(trial: Trial, form: Form, leeway: Leeway, held: dict[str, np.ndarray]) -> dict[str, Schedule]:
     """Empty if there are none. A store that runs both ways keeps its net direction or, failing that, chooses."""
-    solver = _priced(trial, form, day_solver(trial, form, leeway), held)
+    gap = trial.gap(max(leeway.values()))
+    solver = _priced(trial, form, day_solver(trial, form, leeway, gap=gap), held)
     solution = solved(solver)
     if solution.found and len(shut := trial.two_way(solution.x, list(form.layouts.values()))):
         solver.bound_columns(shut, 0, 0)
         if not (solution := solved(solver)).found:
-            choosing = day_solver(trial, form, leeway, store_power=trial.fleet.max())
+            choosing = day_solver(trial, form, leeway, store_power=trial.fleet.max(), gap=gap)
             solution = solved(_priced(trial, form, choosing, held))
     if not solution.found:
         return {}
-    return {
-        check: Schedule.read(layout, solution.x, solution.duals) for check, layout in form.layouts.items()
-    }
+    return {check: Schedule.read(layout, solution) for check, layout in form.layouts.items()}
 
 
 def _priced(trial: Trial, form: Form, solver: Solver, held: dict[str, np.ndarray]) -> Solver:

@@ -5,7 +5,7 @@ It fails where even divisible units cannot run it. Every other day is in doubt, 
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,7 +39,12 @@ class Screen:
         self._days: dict[tuple[str, float, tuple[str, ...]], HeldDay] = {}
 
     def verdict(self, trial: Trial) -> Verdict:
-        return self._screened(trial) or operate(trial)
+        leeway, day, bound = self._divisible(trial, HOURLY)
+        if verdict := self._screened(trial, leeway, day, bound):
+            return replace(verdict, avoidable=max(verdict.schedules[HOURLY].objective - bound.objective, 0))
+        verdict = operate(trial)
+        hourly = verdict.schedules[HOURLY]
+        return replace(verdict, avoidable=hourly.gap * abs(hourly.objective) if hourly.gap < np.inf else 0)
 
     def relaxed(self, trial: Trial, check: str = HOURLY) -> Relaxed:
         """The cost leaves out the objective's prices. Gains are found for an objective without costs."""
@@ -50,9 +55,8 @@ class Screen:
         cost = solution.objective - objective.prices @ trial.steering.uses @ totals
         return Relaxed(leeway, cost, totals, None if objective.with_costs else day.gains(trial, solution))
 
-    def _screened(self, trial: Trial) -> Verdict | None:
-        leeway, day, bound = self._divisible(trial, HOURLY)
-        dearest = bound.objective + (trial.context.solver.gap + 1e-9) * np.abs(day.cost) @ np.abs(bound.x)
+    def _screened(self, trial: Trial, leeway: float, day: HeldDay, bound: Solution) -> Verdict | None:
+        dearest = bound.objective + (trial.gap(leeway) + 1e-9) * np.abs(day.cost) @ np.abs(bound.x)
         for held in _commitments(trial, day, bound, dearest):
             if not (hourly := self._confirmed(trial, HOURLY, leeway, held, dearest)):
                 continue
@@ -81,7 +85,7 @@ class Screen:
             return None
         if len(shut := trial.two_way(solution.x, [day.layout])):
             solution = day.solve(trial, held, (shut, 0))
-        return Schedule.read(day.layout, solution.x, solution.duals) if solution.found else None
+        return Schedule.read(day.layout, solution) if solution.found else None
 
     def _day(self, trial: Trial, check: str, leeway: float, held: tuple[str, ...]) -> HeldDay:
         if (check, leeway, held) not in self._days:
@@ -98,7 +102,10 @@ def switching(running: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 def _commitments(
     trial: Trial, day: HeldDay, solution: Solution, dearest: float
 ) -> Iterator[dict[str, np.ndarray]]:
-    """First all rounded up. Then one technology at a time, from the largest unit, while the others make up for it."""
+    """First all rounded up. Then one technology at a time, from the largest unit, while the others make up for it.
+
+    Last, for days whose quarter hours need it, units start an hour sooner, stop an hour later, or both.
+    """
     model = trial.model
     columns = day.layout.columns("committed").reshape(-1, len(model.problem.slots))
     yield _in_whole_units(trial, solution.x[columns], UP)
@@ -121,7 +128,11 @@ def _commitments(
                 break
         else:
             return
-    yield _in_whole_units(trial, solution.x[columns], UP)
+    running = solution.x[columns]
+    for shifts in ((0,), (0, -1), (0, 1), (0, -1, 1)):
+        yield _in_whole_units(
+            trial, np.max([np.roll(running, shift, axis=1) for shift in shifts], axis=0), UP
+        )
 
 
 def _in_whole_units(trial: Trial, divisible: np.ndarray, rounding: float) -> dict[str, np.ndarray]:

@@ -20,7 +20,7 @@ class Settings(MethodSettings):
     """The equal parts of each month, from low net load to high, in which the upper layer balances supply."""
     limits: Literal["yearly", "monthly"] = "yearly"
     """Whether the upper layer holds fuel, CO2 purchases and utilisation over each year, or in each month."""
-    day_gap: float = Field(0.01, ge=0, lt=1)
+    day_gap: float = Field(0.05, ge=0, lt=1)
     """How far from its least cost a day's commitment may be, in a series of more than 31 days."""
     tolerance: float = Field(0.01, ge=0, lt=1)
     """The shortfall that a day may have: a share of the load or, for ramping, of the day's steepest ramp."""

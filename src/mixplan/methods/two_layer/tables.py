@@ -10,7 +10,7 @@ from mixplan.methods.task import explained_plan
 from mixplan.methods.two_layer.credit import credit_at
 from mixplan.methods.two_layer.ledger import Ledger
 from mixplan.methods.two_layer.loop import Run
-from mixplan.methods.two_layer.lower import LowerLayer
+from mixplan.methods.two_layer.lower import LowerLayer, Outcome
 from mixplan.methods.two_layer.months import in_service
 from mixplan.methods.two_layer.schedules import schedule_tables, when, worst_shortfall
 from mixplan.methods.two_layer.settings import TWO_LAYER
@@ -44,7 +44,9 @@ def run_tables(name: str, run: Run, upper: UpperLayer, lower: LowerLayer, contex
     solution = Solution(last.solution.status, last.operated.account, gap=last.solution.gap)
     operated = Plan(ledger.problem, ledger.program, solution)
     tables = plan_tables(ledger.problem, ledger.program, solution, name, None, **summary)
-    tables["summary"] = _with_operation(tables["summary"], planned, operated)
+    tables["summary"] = _with_operation(
+        tables["summary"], planned, operated, _avoidable(last.operated.outcomes, ledger)
+    )
     own = schedule_tables(last.operated.outcomes, lower.calendar) | _carbon(operated)
     curtailed = _curtailed(own["dispatch"], operated)
     if name == TWO_LAYER and curtailed > (foreseen := _foreseen_curtailment(planned)) + NOTABLE_CURTAILMENT:
@@ -72,10 +74,18 @@ def _operation_units(currency: str) -> dict[str, str]:
         dict.fromkeys(("planned_cost", "operated_cost"), currency)
         | dict.fromkeys(("planned_co2", "operated_co2"), "t")
         | dict.fromkeys(("unserved", "operated_unserved"), "MWh/yr")
+        | {"commitment_gap": "share"}
     )
 
 
-def _with_operation(summary: pd.DataFrame, planned: Plan, operated: Plan) -> pd.DataFrame:
+def _avoidable(outcomes: list[Outcome], ledger: Ledger) -> float:
+    return sum(
+        ledger.discounts[each.duty.trial.model.year] * each.duty.share * each.verdict.avoidable
+        for each in outcomes
+    )
+
+
+def _with_operation(summary: pd.DataFrame, planned: Plan, operated: Plan, avoidable: float) -> pd.DataFrame:
     unserved = operated.by_period("lost_load").mean().round(6) + 0.0
     summary = summary.assign(
         unserved=unserved,
@@ -85,6 +95,7 @@ def _with_operation(summary: pd.DataFrame, planned: Plan, operated: Plan) -> pd.
         operated_cost=summary["cost"],
         operated_co2=summary["co2"],
         operated_unserved=unserved,
+        commitment_gap=round(avoidable / (abs(summary["cost"].item()) or 1), 9),
     )
     return with_units(summary, **_operation_units(planned.problem.system.currency))
 

@@ -9,13 +9,15 @@ from scipy import sparse
 
 from mixplan.methods.two_layer.day_model import HOURLY, KINDS, SWITCHING, TOTALS, DayModel, Layout
 from mixplan.methods.two_layer.days import QUARTERS
+from mixplan.series.typical import HOURS
 from mixplan.solve.scaling import TYPICAL_VALUE
-from mixplan.solve.solver import Context, Solver
+from mixplan.solve.solver import Context, Solution, Solver
 
 RAMPS = np.array([kind.startswith("ramp") for kind in KINDS])[:, np.newaxis]
 NOISE = 1e-6
 """Of the load: a shortfall that is only the solver's rounding."""
 ODD_SWITCHING = tuple(f"odd_{family}" for family in SWITCHING)
+ANY_GAP = 0.99
 FIRM = 10
 """Times `lost_load_cost`: the most that a day pays, for a MWh, to keep within a yearly limit."""
 
@@ -28,16 +30,20 @@ class Schedule:
     """By kind and step."""
     totals: np.ndarray
     prices: np.ndarray
+    objective: float
+    gap: float
 
     @classmethod
-    def read(cls, layout: Layout, x: np.ndarray, duals: np.ndarray | None) -> Self:
-        steps = layout.shortfalls.shape[1]
+    def read(cls, layout: Layout, solution: Solution) -> Self:
+        x, duals, steps = solution.x, solution.duals, layout.shortfalls.shape[1]
         families = ("output", "charge", "level", *SWITCHING, *ODD_SWITCHING)
         return cls(
             {family: x[layout.columns(family)].reshape(-1, steps) + 0.0 for family in families},
             x[layout.shortfalls] + 0.0,
             x[layout.columns(*TOTALS)] + 0.0,
             np.full(steps, np.nan) if duals is None else duals[layout.rows("balance")],
+            solution.objective,
+            solution.gap,
         )
 
     def by_quarter_hour(self) -> dict[str, np.ndarray]:
@@ -58,6 +64,8 @@ class Verdict:
     failed: str | None = None
     screened: bool = False
     """Whether linear programs alone settled it."""
+    avoidable: float = 0.0
+    """The most that a better commitment could save, as a yearly rate."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +128,10 @@ class Trial:
     @cached_property
     def _lumpy_capacity(self) -> np.ndarray:
         return self.fleet[[self.model.problem.system.fleet.index(name) for name in self.model.lumpy]]
+
+    def gap(self, leeway: float) -> float:
+        """Two days together enter no account, so any schedule without a shortfall will do."""
+        return ANY_GAP if leeway == 0 and len(self.model.problem.slots) > HOURS else self.context.solver.gap
 
     def scale(self, check: str) -> np.ndarray:
         """What each shortfall is a share of, by kind and step: the load, or the net load's steepest ramp."""

@@ -160,7 +160,9 @@ def answer(results: Results) -> Answer:
         price = f"{amount(abs(extra), results.currency)} {'more' if extra > 0 else 'less'}"
         if abs(extra) <= noise:
             price = "the same"
-        elif abs(extra) <= max(lead["gap"], other.gap) * abs(lead["cost"]):
+        elif abs(extra) <= max(lead["gap"] + lead["commitment_gap"], other.gap + other.commitment_gap) * abs(
+            lead["cost"]
+        ):
             price += ", which is within the gap,"
         verdict = "passes" if other.passed else _fails(results, others)
         sentences.append(f"The traditional plan costs {price} and {verdict}.")
