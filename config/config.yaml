@@ -80,8 +80,8 @@ studies:
   province:
     case: resources/province/case.yaml
     method: two_layer
-    question: What should the province build in each month to 2021, and can its grid then be operated?
-    overrides: {periods: [2020], end: 2021}
+    question: What should the province build in each month of 2020, and can its grid then be operated?
+    overrides: {periods: [2020], end: 2020}
     solver: {gap: 0.002}
 
   province_full:

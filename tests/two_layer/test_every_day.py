@@ -126,7 +126,7 @@ def test_computed_credit_falls_as_more_is_built(tmp_path, farms):
         "base.variable_cost": 20,
         "system.reserve_margin": 0.6,
     }
-    plants = ONE | dict.fromkeys(farms, {"kind": "variable", "series": "sun"})
+    plants = ONE | {name: {"kind": "variable", "series": "sun"} for name in farms}
     tables = planned(tmp_path, plants, rows, 90 + 10 * noon, weather={"sun": noon})
     assert built(tables)["base"] >= 48
     first = of(tables, "capacity").merge(of(tables, "monthly_credit")).query("month == 1")

@@ -138,4 +138,4 @@ class Ledger:
             most_per_mwh = 1 if cap == "utilisation" else max(abs(value(each, factor)) for each in users)
             return FIRM * value(SYSTEM, "lost_load_cost") / (most_per_mwh or 1)
 
-        return Steering(rows, uses[rows], np.array([penalty(limit) for limit in rows]))
+        return Steering(rows, uses[rows], np.array([penalty(limit) for limit in rows.tolist()]))
