@@ -36,8 +36,17 @@ studies:
     case: resources/xiamen/case.yaml
     method: stress
     question: Which of these plans should Xiamen build?
+    overrides: {periods: [2010, 2015, 2020, 2025, 2030], time: {days: 8}}
+    settings: {studies: [xiamen_five_yearly, xiamen_robust, xiamen_fuzzy, xiamen_trilemma], draws: 40, batch: 20}
+    operate: false  # typical days, to keep the first run short
+
+  xiamen_stress_hourly:
+    case: resources/xiamen/case.yaml
+    method: stress
+    question: Which of these plans should Xiamen build, judged on every hour?
     overrides: {periods: [2010, 2015, 2020, 2025, 2030]}
-    settings: {studies: [xiamen_five_yearly, xiamen_robust, xiamen_fuzzy, xiamen_trilemma], draws: 8, batch: 4}
+    settings: {studies: [xiamen_five_yearly, xiamen_robust, xiamen_fuzzy, xiamen_trilemma], draws: 40, batch: 10}
+    default: false
 
   xiamen_weather:
     case: resources/xiamen/case.yaml

@@ -63,7 +63,7 @@ def _warn(tables: Tables, where: str) -> None:
     headline, others = summary[summary["headline"]], summary[~summary["headline"] & (summary["unserved"] > 0)]
     if headline.empty:
         return
-    lines = [*troubles(headline, tables.get("breaches", pd.DataFrame())), burning(summary)]
+    lines = ["; ".join(troubles(headline, tables.get("breaches", pd.DataFrame()))), burning(summary)]
     if len(others) and not (headline["unserved"] > 0).any():
         lines.append(f"{len(others)} of the other plans leave load unserved; see `unserved` in the summary")
     if (reason := unchecked(headline.iloc[0])) and reason.endswith(NO_SERIES):

@@ -41,5 +41,5 @@ class Backend(Protocol):
     def forget(self) -> None:
         """Drops the basis, so that the next run starts cold."""
 
-    def run(self, *, interior: bool, careful: bool) -> Outcome:
-        """A `careful` run has tighter tolerances and no presolve."""
+    def run(self, *, interior: bool, careful: bool, most_steps: int | None = None) -> Outcome:
+        """A `careful` run has tighter tolerances and no presolve. After `most_steps` of simplex it has failed."""

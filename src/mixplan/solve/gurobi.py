@@ -60,10 +60,11 @@ class Gurobi:
     def forget(self) -> None:
         self._model.reset()
 
-    def run(self, *, interior: bool, careful: bool) -> Outcome:
+    def run(self, *, interior: bool, careful: bool, most_steps: int | None = None) -> Outcome:
         tolerance = 1e-9 if careful else 1e-7
         self._set(
             Method=2 if interior else -1,
+            IterationLimit=most_steps or GRB.INFINITY,
             Presolve=0 if careful else -1,
             DualReductions=int(not careful),
             FeasibilityTol=tolerance,

@@ -46,10 +46,11 @@ class Highs:
     def forget(self) -> None:
         self._highs.clearSolver()
 
-    def run(self, *, interior: bool, careful: bool) -> Outcome:
+    def run(self, *, interior: bool, careful: bool, most_steps: int | None = None) -> Outcome:
         tolerance = 1e-9 if careful else 1e-7
         self._set(
             solver="choose" if self._has_whole else "ipm" if interior else "simplex",
+            simplex_iteration_limit=most_steps or highspy.kHighsIInf,
             presolve="off" if careful else "choose",
             primal_feasibility_tolerance=tolerance,
             dual_feasibility_tolerance=tolerance,

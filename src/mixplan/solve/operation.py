@@ -13,6 +13,10 @@ from mixplan.solve.folding import Folded
 from mixplan.solve.program import BUILD_DECISIONS, NONE, Program
 from mixplan.solve.solver import TOLERANCE, Context, Solution, Solver, sizes_of
 
+DENSE = 2000
+MOST_DENSE_STEPS = 400
+"""With a row over a whole year, so many warm steps take as long as a cold solve, whose presolve takes it apart."""
+
 
 class Block:
     """The operation of one period, or of several that a row ties together."""
@@ -30,6 +34,8 @@ class Block:
         bounds = program.column_bounds(columns), (lower[true_rows], upper[true_rows])
         self._solver = Solver(own[true_rows], *bounds, context, whole, self._sizes)
         self._solver.minimise(operation.folded.cost[columns])
+        if np.diff(own.indptr).max() > DENSE and not whole.any():
+            self._solver.most_warm_steps = MOST_DENSE_STEPS
         self._last: tuple[np.ndarray, Solution] | None = None
 
     def solve(self, decisions: np.ndarray) -> Solution:

@@ -72,6 +72,8 @@ class Solver:
         self.cost, self.lower, self.upper, self.sizes = (np.empty(0) for _ in range(4))
         self.row_lower, self.row_upper, self._row_sizes = (np.empty(0) for _ in range(3))
         self._cost_size, self._is_warm = 1.0, False
+        self.most_warm_steps: int | None = None
+        """After which a warm solve gives way to a cold one."""
         self._append_columns(*column_bounds, sizes)
         self.add_rows(matrix, *row_bounds)
         self.whole = np.flatnonzero(whole)
@@ -167,7 +169,8 @@ class Solver:
         for interior, careful in attempts[not self._is_warm :]:
             started = time.perf_counter()
             with heartbeat(f"solving {size}"):
-                outcome = self._backend.run(interior=interior, careful=careful)
+                most_steps = self.most_warm_steps if self._is_warm else None
+                outcome = self._backend.run(interior=interior, careful=careful, most_steps=most_steps)
             log.debug(f"{size}: {outcome.status} in {time.perf_counter() - started:.3f} s")
             if solution := self._accept(outcome):
                 self._is_warm = True

@@ -15,7 +15,7 @@ def troubles(plans: pd.DataFrame, breaches: pd.DataFrame) -> Iterator[str]:
         plans.loc[plans[column].fillna(0).idxmax()] for column in ("unserved", "operated_unserved")
     )
     is_same = operated["operated_unserved"] == planned["unserved"]
-    if planned["unserved"] > 0 and not is_same:
+    if is_named := planned["unserved"] > 0 and not is_same:
         yield f"the plan {planned['plan']} leaves {_unserved(planned, 'unserved')}"
     if len(breaches):
         breaches = breaches.merge(plans[["scenario", "plan"]])
@@ -26,7 +26,8 @@ def troubles(plans: pd.DataFrame, breaches: pd.DataFrame) -> Iterator[str]:
     if faults:
         how = "operated through every hour, " if operated["operated"] == EVERY_HOUR else ""
         name = operated["plan"] if operated["operated_unserved"] > 0 else breaches["plan"].iloc[0]
-        yield f"{how}the plan {name} {' and '.join(faults)}"
+        subject = "it" if is_named and name == planned["plan"] else f"the plan {name}"
+        yield f"{how}{subject} {' and '.join(faults)}"
 
 
 def unchecked(plan: pd.Series) -> str | None:

@@ -151,7 +151,7 @@ def answer(results: Results) -> Answer:
     # The plans meet the same futures, so it is the error of their difference that counts.
     extra = costs.drop(columns=cheapest).sub(costs[best["plan"]], axis="index")
     if close := extra.columns[extra.mean() < 2 * extra.sem()].tolist():
-        text += f" The lead over {' and '.join(close)} is within two standard errors; more draws would tell."
+        text += f" The lead over {', '.join(close)} is within two standard errors; more draws would tell."
     return Answer(text, best, facts | {"Regret": amount(best["regret"], results.currency)})
 
 
