@@ -9,7 +9,7 @@ import numpy as np
 
 import mixplan
 from benchmarks.harness import ROOT, Comparison, faster, measure
-from mixplan.methods.frontier.sweep import Sweep
+from mixplan.methods.frontier.pareto_front import ParetoFront
 from mixplan.model.build import build
 from mixplan.model.problem import Problem
 from mixplan.solve.benders import Benders
@@ -37,7 +37,7 @@ def by_periods() -> dict[str, Any]:
     started, scores = time.process_time(), {}
     for objective in OBJECTIVES:
         solver = Benders.of(program, Context(), for_sweep=True)
-        points = Sweep(solver, problem, [objective], solver.solve()).points(STEPS)
+        points = ParetoFront(solver, problem, [objective], solver.solve()).points(STEPS)
         scores[objective] = [point.scores.tolist() for point in sorted(points, key=lambda point: point.steps)]
     return {"seconds": time.process_time() - started, "answer": scores}
 
@@ -52,7 +52,7 @@ def each_point_cold(scores: dict[str, list[list[float]]]) -> dict[str, Any]:
         costs.append(cheapest.objective)
         for _, bound in scores[objective][1:]:
             solver = Benders(program, Context(), whole)
-            Sweep(solver, problem, [objective], cheapest).goals[0].limit(bound)
+            ParetoFront(solver, problem, [objective], cheapest).goals[0].limit(bound)
             costs.append(solver.solve().objective)
     return {"seconds": time.process_time() - started, "answer": costs}
 

@@ -16,7 +16,7 @@ from typing import Any
 
 import psutil
 
-from mixplan.case.sources import LOCAL_COPIES
+from mixplan.reading.sources import LOCAL_COPIES
 from mixplan.workflow import SNAKEFILE
 
 ROOT = Path(__file__).parents[1]

@@ -7,13 +7,10 @@ if TYPE_CHECKING:
 
 
 def step(job: Job) -> None:
-    from mixplan.series.sequences.generator import fit
+    from mixplan.series.cut import generated_years
     from mixplan.tables import read_table, write_table
 
-    generator = fit(read_table(job.input("series")))
-    write_table(
-        generator.years(range(job.settings["years"]), job.settings["seed"], "1h"), job.output("weather")
-    )
+    write_table(generated_years(read_table(job.input("series")), **job.settings), job.output("weather"))
 
 
 run(snakemake, step)

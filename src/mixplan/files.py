@@ -10,6 +10,7 @@ from typing import Any
 
 LISTING = "tables.json"
 """Names a study's tables, each with its checksum."""
+CONFIG = Path("config/config.yaml")
 STATE = Path(".snakemake/mixplan")
 """What is kept between runs, and may be deleted."""
 

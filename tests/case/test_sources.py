@@ -5,7 +5,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pytest
 
 from mixplan import InputError
-from mixplan.case.sources import Source
+from mixplan.reading.sources import Source
 
 CONTENT = b"name,parameter,value\n"
 SHA256 = hashlib.sha256(CONTENT).hexdigest()

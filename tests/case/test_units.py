@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mixplan.case.units import amount, converts, factor
 from mixplan.case.vocabulary import VOCABULARY
 from mixplan.errors import InputError
+from mixplan.reading.units import amount, converts, factor
 
 WORKED_BY_HAND = [
     (

@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 from support.economies import TABLE
 from support.public import public
 
-from mixplan.case.reading.yaml_file import Document
 from mixplan.economy.describe import describe_economy
 from mixplan.economy.leontief import leontief_inverse, multipliers
 from mixplan.economy.reading import read_as_written, read_input_output
 from mixplan.economy.spec import TableSpec
 from mixplan.errors import InputError
+from mixplan.reading.yaml_file import Document
 
 SECTORS = ["Mining", "Works", "Power"]
 COEFFICIENTS = np.array([[0, 0.1, 0.3], [0, 0.2, 0.14], [0.1, 0.2, 0.07]])

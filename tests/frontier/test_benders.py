@@ -11,13 +11,13 @@ from support.generated_systems import generated_problem
 
 from mixplan.model.build import build
 from mixplan.solve import benders
-from mixplan.solve.benders import Benders, blocks_by_period
+from mixplan.solve.benders import Benders, subproblems_by_period
 from mixplan.solve.solver import Context, Solver
 from mixplan.solve.spec import SolverSpec
 
 
 def split(program, **context):
-    return Benders(program, Context(**context), blocks_by_period(program))
+    return Benders(program, Context(**context), subproblems_by_period(program))
 
 
 def assert_optimal(program, solution):
@@ -96,7 +96,7 @@ def test_a_subsidy_is_bounded_by_the_slots_or_not_at_all(tmp_path):
     )
 
 
-def test_blocks_that_do_not_settle_join_the_master(tmp_path, monkeypatch):
+def test_subproblems_that_do_not_settle_join_the_master(tmp_path, monkeypatch):
     monkeypatch.setattr(benders, "MOST_ROUNDS", 3)
     program = build(generated_problem(tmp_path, 5))
     solver = split(program)
@@ -121,7 +121,7 @@ def test_the_time_limit_covers_all_rounds(tmp_path, monkeypatch):
 
 def test_a_split_or_a_change_that_breaks_the_structure_is_refused(tmp_path):
     program = build(generated_problem(tmp_path, 8))
-    with pytest.raises(ValueError, match="joins two blocks"):
+    with pytest.raises(ValueError, match="joins two subproblems"):
         Benders(program, Context(), program.columns["slot"].to_numpy())
     with pytest.raises(ValueError, match="only the master's"):
         split(program).bound_columns(program.columns_of("output"), 0, 1)

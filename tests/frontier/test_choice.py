@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mixplan.methods.frontier.choice import closeness, efficient
+from mixplan.methods.frontier.choice import closeness, pareto_optimal
 
 SCORES = st.lists(st.tuples(*[st.integers(0, 6)] * 3), min_size=1, max_size=12)
 
@@ -18,7 +18,9 @@ def test_topsis_by_hand():
 @given(SCORES)
 def test_the_efficient_points_are_the_pareto_set_each_once(points):
     beaten = {p for p in points for q in points if q != p and np.less_equal(q, p).all()}
-    kept = [point for point, stays in zip(points, efficient(np.array(points, float)), strict=True) if stays]
+    kept = [
+        point for point, stays in zip(points, pareto_optimal(np.array(points, float)), strict=True) if stays
+    ]
     assert kept == [point for point in dict.fromkeys(points) if point not in beaten]
 
 

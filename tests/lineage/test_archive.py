@@ -13,7 +13,7 @@ from support.cases import command
 from support.study_folders import CONFIG, SUMMARY, computed, edit, tables, write_study
 
 from mixplan import MixplanError
-from mixplan.exchange.archive import export_archive
+from mixplan.inspection.archive import export_archive
 
 
 @pytest.fixture

@@ -6,7 +6,7 @@ import pytest
 from support.cases import command
 from support.study_folders import QUOTES, SUMMARY, computed, edit, tables
 
-from mixplan.lineage.movements import movements
+from mixplan.inspection.movements import movements
 from mixplan.tables import read_table, write_table
 
 

@@ -15,7 +15,7 @@ import mixplan
 from mixplan.case.resolve import resolve
 from mixplan.case.scenario import Scenario
 from mixplan.case.schema import read_case
-from mixplan.lineage.effects import find_effects
+from mixplan.inspection.effects import find_effects
 from mixplan.methods import implementation, settings_of
 from mixplan.methods.task import Task
 from mixplan.solve.solver import Context

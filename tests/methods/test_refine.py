@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from support.cases import write_case
@@ -7,7 +5,6 @@ from support.small_systems import buildable, system_of
 
 import mixplan
 from mixplan.methods.refine import refine_days
-from mixplan.series.slots import Slots
 from mixplan.series.time_spec import Refinement
 from mixplan.series.typical import group_days
 from mixplan.solve.solver import Context
@@ -71,7 +68,6 @@ def test_a_shortfall_under_a_yearly_limit_is_closed_near_the_whole_years_cost(tm
     case = mixplan.load_case(system_of(tmp_path, windy_season(), {"time": {"days": 3}}, **names))
     before = mixplan.run(case)
     assert len(before["breaches"]) or before["summary"]["operated_unserved"].item() > 1000
-    days = refine_days(case, case.history, group_days(case.history, case.time, 1), Refinement(), Context())
-    after = mixplan.run(replace(case, slots=Slots.from_table(days["slots"], days["margins"])))
+    after = mixplan.run(case, refine=True)
     assert after["breaches"].empty and after["summary"]["operated_unserved"].item() < 2e-5 * 876_000
     assert least <= after["summary"]["operated_cost"].item() < 1.06 * least

@@ -11,7 +11,7 @@ from support.small_systems import DEMAND, ONE_TYPICAL_DAY, buildable, existing, 
 
 import mixplan
 from mixplan.methods.stress.futures import Futures
-from mixplan.methods.stress.method import tail_mean
+from mixplan.methods.stress.method import cvar
 
 YEAR = 8760
 TWO = {"gas": "dispatchable", "nuclear": "dispatchable"}
@@ -117,7 +117,7 @@ def test_plans_for_other_periods_are_refused(tmp_path):
 
 
 def test_the_tail_takes_part_of_a_draw():
-    assert tail_mean(pd.Series([0.0] * 28 + [30, 60])) == pytest.approx((60 + 15) / 1.5)
+    assert cvar(pd.Series([0.0] * 28 + [30, 60])) == pytest.approx((60 + 15) / 1.5)
 
 
 @settings(max_examples=8)

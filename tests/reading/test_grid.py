@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from support.table_files import text_file, workbook_file
 
-from mixplan.case.reading import limits
-from mixplan.case.reading.cells import Percentage
-from mixplan.case.reading.grid import read_grid, sheet_names
-from mixplan.case.reading.spec import TableFile
 from mixplan.errors import InputError
+from mixplan.reading import limits
+from mixplan.reading.cells import Percentage
+from mixplan.reading.grid import read_grid, sheet_names
+from mixplan.reading.spec import TableFile
 
 
 def grid_of(table):

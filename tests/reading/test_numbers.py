@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mixplan.case.reading.cells import Grid
-from mixplan.case.reading.numbers import NumberReader
-from mixplan.case.reading.spec import FileFormat
 from mixplan.errors import InputError
+from mixplan.reading.cells import Grid
+from mixplan.reading.numbers import NumberReader
+from mixplan.reading.spec import FileFormat
 
 
 def reader(*cells, delimiter=";", decimal=None):

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from support.table_files import text_file, workbook_file, xls_file
 
 from mixplan.case.parameter_table import describe_rows, read_rows
-from mixplan.case.reading.spec import TableFile
 from mixplan.case.vocabulary import VOCABULARY
 from mixplan.errors import Faults, InputError
+from mixplan.reading.spec import TableFile
 
 HEADER = "name,parameter,year,value,low,high,sd,growth,unit,source\n"
 LONG = "name,parameter,value,unit\n"

@@ -5,9 +5,9 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mixplan.case.reading.yaml_file import read_yaml
 from mixplan.case.schema import read_case
 from mixplan.errors import InputError
+from mixplan.reading.yaml_file import read_yaml
 
 CLEAN = "title: 城市\nperiods: [2025, 2030]\ntechnologies:\n  风电: {kind: variable, series: wind}\n"
 

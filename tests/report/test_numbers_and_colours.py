@@ -1,7 +1,7 @@
 import pytest
 
+from mixplan.numbers import amount
 from mixplan.report.colours import technology_colours
-from mixplan.report.numbers import amount
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,8 @@ import pytest
 from pydantic import ValidationError
 from support.series_files import history, stamped, written
 
-from mixplan.case.sources import Source
 from mixplan.errors import InputError
+from mixplan.reading.sources import Source
 from mixplan.series.history import read_series
 from mixplan.series.spec import SeriesSpec
 

@@ -1,4 +1,4 @@
-"""Operating a held fleet, and trying fleets, each against one solve of the whole program."""
+"""Operating a fixed fleet, and trying fleets, each against one solve of the whole program."""
 
 import numpy as np
 import pytest
@@ -11,14 +11,13 @@ from mixplan.model.build import build
 from mixplan.solve.fleet_search import FleetSearch
 from mixplan.solve.least_cost import LONG
 from mixplan.solve.operation import Operation
-from mixplan.solve.program import BUILD_DECISIONS
 from mixplan.solve.solver import Context, Solver
 from mixplan.solve.spec import SolverSpec
 
 TIES = [{}, {"system.co2_peak_year": 2030}, {"coal_plant.co2": 0, "grid.co2": 0, "system.co2_cap": 0}]
 
 
-def assert_proved(program, solution, held=()):
+def assert_proved(program, solution, fixed=()):
     """Within every bound, and with duals that give a bound on the cost which is that very cost."""
     x, duals, cost = solution.x, solution.duals, program.cost()
     (lower, upper), activity = program.row_bounds(), program.matrix @ x
@@ -26,7 +25,7 @@ def assert_proved(program, solution, held=()):
     assert ((activity >= lower - allowed) & (activity <= upper + allowed)).all()
 
     reduced, sizes = cost - program.matrix.T @ duals, np.abs(cost) + abs(program.matrix.T) @ np.abs(duals)
-    is_chosen = ~np.isin(np.arange(len(x)), held)
+    is_chosen = ~np.isin(np.arange(len(x)), fixed)
     at_least_0, noise = program.columns["lower"].to_numpy() == 0, 1e-6 * (sizes + 1e-3)
     assert ((reduced >= -noise) & (at_least_0 | (reduced <= noise)))[is_chosen].all()
     priced = np.abs(duals) > 1e-9
@@ -53,22 +52,22 @@ def test_trying_fleets_serves_an_economy():
 def test_each_fleet_is_operated_as_a_fresh_solver_would(tmp_path, seed):
     changes = {"system.lost_load_cost": 900, "system.reserve_margin": []}
     program = build(generated_problem(tmp_path, seed, **changes))
-    held, operation = program.columns_of(*BUILD_DECISIONS), Operation(program, Context())
+    fixed, operation = program.decisions, Operation(program, Context())
     for prices in ("value", "low", "high", "value"):
         planner = Solver.of(program, Context())
         planner.minimise(program.cost(program.costs[prices]))
-        fleet, fresh = planner.solve().x[held], Solver.of(program, Context())
-        fresh.bound_columns(held, fleet, fleet)
+        fleet, fresh = planner.solve().x[fixed], Solver.of(program, Context())
+        fresh.bound_columns(fixed, fleet, fleet)
         operated = operation.solve(fleet)
         assert operated.objective == pytest.approx(fresh.solve().objective, rel=1e-7)
-        assert_proved(program, operated, held)
+        assert_proved(program, operated, fixed)
 
 
 def test_a_fleet_below_its_reserve_cannot_be_operated(tmp_path):
     program = build(
         generated_problem(tmp_path, 1, **{"system.lost_load_cost": 900, "system.reserve_margin": 0.1})
     )
-    nothing = np.zeros(len(program.columns_of(*BUILD_DECISIONS)))
+    nothing = np.zeros(len(program.decisions))
     assert Operation(program, Context()).solve(nothing).status == "infeasible"
 
 

@@ -13,7 +13,7 @@ import mixplan
 from mixplan.model.build import build
 from mixplan.solve.backend import Outcome, SolverError
 from mixplan.solve.operation import Operation
-from mixplan.solve.program import BUILD_DECISIONS, Program
+from mixplan.solve.program import Program
 from mixplan.solve.solver import Context, Solver
 from mixplan.solve.spec import SolverSpec
 from mixplan.tables import read_tables, write_tables
@@ -85,7 +85,7 @@ def test_any_size_of_system_gives_scipys_optimum_to_scale(tmp_path, case, size):
 @given(cases(), st.integers(1, 2))
 def test_operating_a_held_plan_by_periods_equals_the_whole_model(tmp_path, case, threads):
     program = build(mixplan.load_case(write_case(tmp_path, **case)))
-    solver, held = Solver.of(program, Context()), program.columns_of(*BUILD_DECISIONS)
+    solver, held = Solver.of(program, Context()), program.decisions
     solver.minimise(program.cost(program.costs["high"]))
     decisions = solver.solve().x[held]
     solver.minimise(program.cost())
@@ -109,7 +109,7 @@ def test_a_stored_model_solves_to_the_same_cost(tmp_path):
     write_tables(program.to_tables(), tmp_path / "stored")
     stored = Program.from_tables(read_tables(tmp_path / "stored"))
     assert Solver.of(stored, Context()).solve().objective == pytest.approx(2e8)
-    assert stored.families == program.families
+    assert repr([stored.variables, stored.constraints]) == repr([program.variables, program.constraints])
 
 
 def test_gurobis_size_limit_is_explained(tmp_path):
@@ -129,10 +129,10 @@ def test_a_time_limit_keeps_the_best_plan_with_its_gap():
     """A market-split problem: any point is a plan, and proving one best takes hours."""
     weights = np.random.default_rng(1).integers(0, 100, (6, 50)).astype(float)
     matrix = sparse.csr_array(np.hstack([weights, np.eye(6), -np.eye(6)]))
-    half, whole = weights.sum(axis=1) // 2, np.arange(62) < 50
-    bounds = (np.zeros(62), np.where(whole, 1, np.inf))
-    solver = Solver(matrix, bounds, (half, half), Context(SolverSpec(time_limit=1)), whole)
-    solver.minimise((~whole).astype(float))
+    half, integer = weights.sum(axis=1) // 2, np.arange(62) < 50
+    bounds = (np.zeros(62), np.where(integer, 1, np.inf))
+    solver = Solver(matrix, bounds, (half, half), Context(SolverSpec(time_limit=1)), integer)
+    solver.minimise((~integer).astype(float))
     solution = solver.solve()
     assert (solution.status, solution.found) == ("time_limit", True)
     assert 0 < solution.gap <= 1

@@ -4,7 +4,7 @@ import struct
 
 import openpyxl
 
-from mixplan.case.reading.spec import TableFile
+from mixplan.reading.spec import TableFile
 
 
 def text_file(folder, content, name="table.csv", encoding="utf-8", **settings):

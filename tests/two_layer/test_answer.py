@@ -4,8 +4,8 @@ import numpy as np
 from two_layer.small_grids import PEAKER, PLANTS, existing, of, planned, swing
 
 from mixplan.files import write_json
+from mixplan.numbers import amount
 from mixplan.report.figures.two_layer import answer
-from mixplan.report.numbers import amount
 from mixplan.report.results import Results
 from mixplan.tables import write_tables
 

@@ -8,11 +8,11 @@ from math import sqrt
 from mixplan.case.parameter_table import Row
 from mixplan.case.parameters import Key
 from mixplan.case.reading.parameter_names import parameter_name
-from mixplan.case.reading.text import fold
 from mixplan.case.system import ECONOMY, SYSTEM, System
-from mixplan.case.units import converts, factor
-from mixplan.case.vocabulary import VOCABULARY, Definition, define
+from mixplan.case.vocabulary import DECLARED, VOCABULARY, Definition, define
 from mixplan.errors import Faults, InputError, unknown
+from mixplan.reading.text import fold
+from mixplan.reading.units import converts, factor
 
 log = logging.getLogger(__name__)
 
@@ -81,6 +81,8 @@ class _Names:
             if not self.system.has_economy:
                 raise InputError(f"{definition.name} needs an `economy` block in the case")
             return row.name, definition  # Sectors are known only once the input-output table is read.
+        if not roles and set(definition.owners).isdisjoint(DECLARED):
+            return row.name, definition  # On a block's own axis, the rows are what names the members.
         if not roles:
             known = [name for roles in self.roles.values() for name in roles.values()]
             raise InputError(unknown("name", row.name, known))

@@ -6,17 +6,17 @@ import logging
 import re
 from dataclasses import dataclass, replace
 
-from mixplan.case.reading.cells import Cell, Grid, shown
-from mixplan.case.reading.grid import read_grid, sheet_names
-from mixplan.case.reading.numbers import NumberReader, is_missing, is_percentage, is_spreadsheet_error
 from mixplan.case.reading.parameter_doubts import warn_of_doubts
 from mixplan.case.reading.parameter_header import NUMBERS, Column, Header
-from mixplan.case.reading.parameter_layout import Block, find_blocks, find_header
+from mixplan.case.reading.parameter_layout import Section, find_header, find_sections
 from mixplan.case.reading.parameter_names import parameter_name, split_unit
-from mixplan.case.reading.spec import TableFile
-from mixplan.case.units import standard_spelling
 from mixplan.case.vocabulary import define
 from mixplan.errors import Faults, InputError, Place
+from mixplan.reading.cells import Cell, Grid, shown
+from mixplan.reading.grid import read_grid, sheet_names
+from mixplan.reading.numbers import NumberReader, is_missing, is_percentage, is_spreadsheet_error
+from mixplan.reading.spec import TableFile
+from mixplan.reading.units import standard_spelling
 
 _DESCRIBED = ("name", "parameter", "year", *NUMBERS, "unit", "source")
 _YEAR = re.compile(r"([12])[,. ']?(\d{3})(?:[.,]0+)? ?年?")
@@ -51,14 +51,14 @@ def read_rows(table: TableFile, faults: Faults) -> list[Row]:
     with faults.gathering():
         faults_before = len(faults)
         grid = _grid(table)
-        blocks = find_blocks(grid, faults)
-        numbers = NumberReader(replace(grid, rows=_number_cells(blocks)), table)
-        for block in blocks:
-            reader = _BlockReader(grid, block, numbers, faults)
-            rows += [row for index in block.rows for row in reader.read(index)]
+        sections = find_sections(grid, faults)
+        numbers = NumberReader(replace(grid, rows=_number_cells(sections)), table)
+        for section in sections:
+            reader = _SectionReader(grid, section, numbers, faults)
+            rows += [row for index in section.rows for row in reader.read(index)]
         if len(faults) == faults_before:
             warn_of_doubts(
-                grid, blocks, None if table.decimal else numbers.decimal, [row.unit for row in rows]
+                grid, sections, None if table.decimal else numbers.decimal, [row.unit for row in rows]
             )
     return rows
 
@@ -92,28 +92,28 @@ def _grid(table: TableFile) -> Grid:
     return read_grid(table.file, table)
 
 
-def _number_cells(blocks: list[Block]) -> list[list[Cell]]:
+def _number_cells(sections: list[Section]) -> list[list[Cell]]:
     """Names and notes, such as a reference to `table 3.1`, are no evidence of the decimal mark."""
     return [
-        [cells[column.index] for column in block.header.numbers]
-        for block in blocks
-        for cells in block.rows.values()
+        [cells[column.index] for column in section.header.numbers]
+        for section in sections
+        for cells in section.rows.values()
     ]
 
 
 @dataclass(frozen=True)
-class _BlockReader:
+class _SectionReader:
     grid: Grid
-    block: Block
+    section: Section
     numbers: NumberReader
     faults: Faults
 
     @property
     def header(self) -> Header:
-        return self.block.header
+        return self.section.header
 
     def read(self, index: int) -> list[Row]:
-        cells, place = self.block.rows[index], self.grid.place(index)
+        cells, place = self.section.rows[index], self.grid.place(index)
         rows: list[Row] = []
         with self.faults.gathering(place):
             self._check_cells(index)
@@ -128,8 +128,8 @@ class _BlockReader:
         return []
 
     def _check_cells(self, index: int) -> None:
-        cells, widths = self.block.rows[index], self.grid.widths
-        if self.grid.delimiter == "," and widths and widths[index] > widths[self.block.start]:
+        cells, widths = self.section.rows[index], self.grid.widths
+        if self.grid.delimiter == "," and widths and widths[index] > widths[self.section.start]:
             for column in self.header.numbers:
                 joined = ",".join(map(shown, cells[column.index : column.index + 2]))
                 if re.fullmatch(r"-?\d+,\d+(\.\d+)?%?", joined):

@@ -11,12 +11,12 @@ from mixplan.case.cells import Cell, out_of_bounds, to_cells
 from mixplan.case.consistency import check_consistency
 from mixplan.case.parameter_table import read_rows
 from mixplan.case.parameters import FIELDS, Key, Parameters, Track
-from mixplan.case.reading.spec import TableFile
 from mixplan.case.system import SYSTEM, System, split_key
 from mixplan.case.vocabulary import define
 from mixplan.economy.spec import Trend
 from mixplan.economy.trend import trend_rows
 from mixplan.errors import Faults, InputError, Place, unknown
+from mixplan.reading.spec import TableFile
 from mixplan.tables import with_units
 
 log = logging.getLogger(__name__)

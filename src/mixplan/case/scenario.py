@@ -2,8 +2,8 @@
 
 from pydantic import NonNegativeFloat
 
-from mixplan.case.reading.spec import TableFile
-from mixplan.case.strict import Strict
+from mixplan.reading.spec import TableFile
+from mixplan.reading.strict import Strict
 
 
 class Scenario(Strict):

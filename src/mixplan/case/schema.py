@@ -7,17 +7,18 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PositiveInt, field_validator
 
-from mixplan.case.reading.spec import TableFile
-from mixplan.case.reading.yaml_file import Document, KeyPath, read_yaml
-from mixplan.case.strict import Strict, parse, with_changes
 from mixplan.case.system import ECONOMY, SYSTEM, Correlation, Name, System, Technology
 from mixplan.case.vocabulary import FLEET, PLANTS, VOCABULARY
 from mixplan.economy.spec import EconomySpec, Trend
 from mixplan.errors import Faults, unknown
+from mixplan.reading.spec import TableFile
+from mixplan.reading.strict import Strict, parse, with_changes
+from mixplan.reading.yaml_file import Document, KeyPath, read_yaml
 from mixplan.series.spec import LOAD, SeriesSpec
 from mixplan.series.time_spec import TimeSpec
 
 Year = Annotated[int, Field(ge=1900, le=2300)]
+Overrides = dict[Literal["periods", "end", "discount_rate", "time"], Any]
 
 
 class DrawnTechnology(Technology):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from mixplan.case.strict import Strict
+from mixplan.reading.strict import Strict
 
 SYSTEM = "system"
 ECONOMY = "economy"

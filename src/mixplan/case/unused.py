@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -14,14 +13,6 @@ from mixplan.usage import Usage
 log = logging.getLogger(__name__)
 
 MOST_LISTED = 3
-
-
-@dataclass(frozen=True)
-class Inputs:
-    """A scenario's rows, and what was read of them in preparing it."""
-
-    cells: pd.DataFrame
-    usage: Usage
 
 
 def warn_of_unused(

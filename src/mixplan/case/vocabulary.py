@@ -19,6 +19,8 @@ POLLUTANT = ("pollutant",)
 CONTROL = ("control",)
 SECTOR = ("sector",)
 SYSTEM = ("system",)
+DECLARED = (*TECHNOLOGIES, *FUEL, *POLLUTANT, *CONTROL, *SYSTEM)
+"""The owners whose names `case.yaml` gives."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,8 @@ class Definition:
     """Values outside this get a warning: they are most often a wrong unit."""
     steady: bool = False
     """One value for the whole horizon."""
+    robust: bool = True
+    """For a cost, whether its range is among those that the method `robust` bears."""
 
     @property
     def is_cost(self) -> bool:
@@ -53,7 +57,7 @@ def _share(
 _DEFINITIONS = (
     Definition("existing", FLEET, "MW", 0, "capacity that is no decision; two rows give a linear retirement", usual=(0, 5e6)),
     Definition("investment", FLEET, "money/MW", 0, "overnight cost of new capacity", usual=(1e4, 2e11)),
-    Definition("build_charge", FLEET, "money", 0, "a sum paid for each period in which any is built"),
+    Definition("build_charge", FLEET, "money", 0, "a sum paid for each period in which any is built", robust=False),
     Definition("fixed_cost", FLEET, "money/MW/yr", 0, "on all capacity", usual=(500, 1e10)),
     Definition("variable_cost", TECHNOLOGIES, "money/MWh", 0, "on output, discharge or energy bought", least=-inf),
     Definition("lifetime", FLEET, "yr", inf, "of new capacity", positive=True, usual=(3, 120)),
@@ -70,8 +74,8 @@ _DEFINITIONS = (
     _share("min_output", BURNERS, 0, "of a running unit", "high"),
     Definition("min_up", BURNERS, "h", 0, "least time that a unit runs once started", "high", usual=(0, 336)),
     Definition("min_down", BURNERS, "h", 0, "least time that a unit rests once stopped", "high", usual=(0, 336)),
-    Definition("start_cost", BURNERS, "money/MW", 0, "for each start"),
-    Definition("stop_cost", BURNERS, "money/MW", 0, "for each stop"),
+    Definition("start_cost", BURNERS, "money/MW", 0, "for each start", robust=False),
+    Definition("stop_cost", BURNERS, "money/MW", 0, "for each stop", robust=False),
     _share("outage_rate", TECHNOLOGIES, 0, "of the time that a unit is out of order", "high"),
     _share("maintenance", FLEET, 0, "of the year that a unit is out for planned work; for two_layer", "high"),
     Definition("duration", STORAGE, "h", None, "hours at full power", "low", positive=True, usual=(0.1, 8760)),
@@ -84,7 +88,7 @@ _DEFINITIONS = (
     Definition("supply_limit", FUEL, "fuel/yr", inf, "most that all plants use together", "low"),
     Definition("allowance", POLLUTANT, "t/yr", inf, "what may escape", "low"),
     _share("removal", CONTROL, None, "of each tonne treated", "low"),
-    Definition("treatment_cost", CONTROL, "money/t", 0, "per tonne treated"),
+    Definition("treatment_cost", CONTROL, "money/t", 0, "per tonne treated", robust=False),
     Definition("base_co2", SECTOR, "t/yr", 0, "direct CO2 in the year of the input-output table", "high", least=-inf, steady=True),
     Definition("demand_index", ("sector", "economy"), "share", 1, "final demand over the table's; a sector's own overrides", "high", usual=(0.05, 20)),
     Definition("co2_index", ("sector", "economy"), "share", 1, "CO2 intensity over the table's; a sector's own overrides", "high", usual=(0, 5)),
@@ -95,18 +99,18 @@ _DEFINITIONS = (
     _share("negative_reserve", SYSTEM, None, "of each month's peak by which the fleet can turn down; for two_layer", "high"),
     _share("upward_reserve", SYSTEM, 0, "of each hour's load that running units could add; for two_layer", "high"),
     _share("downward_reserve", SYSTEM, 0, "of each hour's load that running units could shed; for two_layer", "high"),
-    Definition("curtailment_cost", SYSTEM, "money/MWh", 0, "of variable output that is spilt; for two_layer"),
+    Definition("curtailment_cost", SYSTEM, "money/MWh", 0, "of variable output that is spilt; for two_layer", robust=False),
     Definition("supply_safety", SYSTEM, "share", 1, "of supply that is counted on", "low", most=1, positive=True),
-    Definition("lost_load_cost", SYSTEM, "money/MWh", None, "of unserved energy; demand must be met if absent"),
+    Definition("lost_load_cost", SYSTEM, "money/MWh", None, "of unserved energy; demand must be met if absent", robust=False),
     _share("variable_limit", SYSTEM, None, "most of the load in a slot that variable technologies supply", "low"),
     _share("renewable_build_share", SYSTEM, None, "least renewable share of the new MW in each period", "high"),
     Definition("co2_cap", SYSTEM, "t/yr", inf, "most CO2 in a year", "low", least=-inf),
     Definition("co2_budget", SYSTEM, "t", inf, "most CO2 over the horizon", "low", least=-inf, steady=True),
     Definition("co2_peak_year", SYSTEM, "year", None, "CO2 does not rise after it", "low", steady=True, usual=(1990, 2200)),
-    Definition("carbon_price", SYSTEM, "money/t", 0, "a tax or, with a free quota, the price of trading"),
+    Definition("carbon_price", SYSTEM, "money/t", 0, "a tax or, with a free quota, the price of trading", robust=False),
     Definition("free_quota", SYSTEM, "t/MWh", None, "CO2 that each MWh from plants may emit free", "low", usual=(0, 2.5)),
     Definition("purchase_limit", SYSTEM, "share", inf, "most CO2 bought, as a share of the quota", "low"),
-    Definition("carbon_penalty", SYSTEM, "money/t", None, "for CO2 beyond the purchase limit; forbidden if absent"),
+    Definition("carbon_penalty", SYSTEM, "money/t", None, "for CO2 beyond the purchase limit; forbidden if absent", robust=False),
 )
 # fmt: on
 

@@ -3,10 +3,10 @@
 import logging
 
 from mixplan.api import prepare
-from mixplan.case.sources import Source
-from mixplan.case.strict import nested
 from mixplan.errors import Faults
 from mixplan.methods import implementation
+from mixplan.reading.sources import Source
+from mixplan.reading.strict import nested
 from mixplan.workflow.check import gather_parameter_faults
 from mixplan.workflow.config import Study, read_sound_studies, select
 from mixplan.workflow.messages import say

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from mixplan.lineage.diff import differences
+from mixplan.inspection.diff import differences
 
 
 def main(before: Path, after: Path) -> None:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from mixplan.errors import InputError, Place
 from mixplan.exchange import exports
-from mixplan.exchange.archive import export_archive
+from mixplan.inspection.archive import export_archive
 from mixplan.workflow.messages import say
 
 WRITERS = {

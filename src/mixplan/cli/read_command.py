@@ -5,10 +5,10 @@ from typing import Any
 
 import yaml
 
-from mixplan.case.reading.spec import TableFile
-from mixplan.case.reading.yaml_file import Document
-from mixplan.case.strict import parse
 from mixplan.errors import MixplanError
+from mixplan.reading.spec import TableFile
+from mixplan.reading.strict import parse
+from mixplan.reading.yaml_file import Document
 
 
 def main(

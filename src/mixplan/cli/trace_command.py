@@ -3,8 +3,8 @@
 import json
 from pathlib import Path
 
+from mixplan.inspection.doubts import warn_if_out_of_date
 from mixplan.lineage import render
-from mixplan.lineage.doubts import warn_if_out_of_date
 from mixplan.lineage.trace import Lineage, locate
 
 

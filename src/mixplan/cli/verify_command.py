@@ -3,8 +3,8 @@
 import shlex
 
 from mixplan.errors import MixplanError
+from mixplan.inspection.verify import describe, find_faults
 from mixplan.lineage.trace import Lineage
-from mixplan.lineage.verify import describe, find_faults
 from mixplan.workflow.config import read_studies, with_prerequisites
 from mixplan.workflow.messages import say
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from mixplan.errors import MixplanError
+from mixplan.inspection.why import why
 from mixplan.lineage.render import describe_place
-from mixplan.lineage.why import why
-from mixplan.report.numbers import amount, figure, readable
+from mixplan.numbers import amount, figure, readable
 
 
 def main(study: str, scenario: str | None, plan: str | None, top: int, as_json: bool) -> None:

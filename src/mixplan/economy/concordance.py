@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixplan.case.reading.cells import Grid
-from mixplan.case.reading.grid import read_grid
-from mixplan.case.reading.spec import TableFile
 from mixplan.economy.labels import Labels, label_key, label_text
 from mixplan.economy.table import Check, InputOutput
 from mixplan.errors import Faults, InputError, Place
+from mixplan.reading.cells import Grid
+from mixplan.reading.grid import read_grid
+from mixplan.reading.spec import TableFile
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,12 @@ from pathlib import Path
 import pandas as pd
 from pydantic import Field
 
-from mixplan.case.reading.yaml_file import Document
-from mixplan.case.sources import Source
-from mixplan.case.strict import parse
 from mixplan.economy.leontief import multipliers
 from mixplan.economy.reading import read_as_written
 from mixplan.economy.spec import TableSpec
+from mixplan.reading.sources import Source
+from mixplan.reading.strict import parse
+from mixplan.reading.yaml_file import Document
 
 
 class _NamedFile(TableSpec):

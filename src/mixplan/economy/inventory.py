@@ -6,16 +6,16 @@ from itertools import takewhile
 
 import numpy as np
 
-from mixplan.case.reading.cells import Grid
-from mixplan.case.reading.grid import read_grid
-from mixplan.case.reading.numbers import NumberReader, is_number, is_spreadsheet_error
-from mixplan.case.reading.spec import TableFile
-from mixplan.case.units import converts, factor
 from mixplan.economy.concordance import read_pairs
 from mixplan.economy.labels import is_dash, is_total, label_key, label_text
 from mixplan.economy.spec import InventorySpec
 from mixplan.economy.table import Check, InputOutput
 from mixplan.errors import Faults, InputError, Place, unknown
+from mixplan.reading.cells import Grid
+from mixplan.reading.grid import read_grid
+from mixplan.reading.numbers import NumberReader, is_number, is_spreadsheet_error
+from mixplan.reading.spec import TableFile
+from mixplan.reading.units import converts, factor
 
 log = logging.getLogger(__name__)
 

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Mapping
 
-from mixplan.case.reading.cells import Cell, shown
-from mixplan.case.reading.text import fold
 from mixplan.errors import InputError, unknown
+from mixplan.reading.cells import Cell, shown
+from mixplan.reading.text import fold
 
 _TOTAL = re.compile(
     r"\b(sub-?)?totals?\b|^sum\b|^(tiu|tii|tdu|ttl)$|\b(insgesamt|summe|totale|totaal)\b|[合总小總]計|[合总小]计"

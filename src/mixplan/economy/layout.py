@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from mixplan.case.reading.cells import Cell, Grid
-from mixplan.case.reading.numbers import is_number
 from mixplan.economy.labels import is_imports, is_primary_input, is_total, label_key, label_text
 from mixplan.errors import Faults, InputError, unknown
+from mixplan.reading.cells import Cell, Grid
+from mixplan.reading.numbers import is_number
 
 MOST_TITLE_ROWS = 40
 MOST_LABEL_COLUMNS = 8

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from mixplan.case.reading.cells import Cell
-from mixplan.case.reading.grid import read_grid
-from mixplan.case.reading.numbers import NumberReader, is_spreadsheet_error
-from mixplan.case.units import factor
 from mixplan.economy.labels import Labels, is_dash, is_total, label_key, label_text
 from mixplan.economy.layout import Layout, find_layout, find_line
 from mixplan.economy.leontief import leontief_inverse
 from mixplan.economy.spec import TableSpec
 from mixplan.economy.table import BALANCE_TOLERANCE, Check, InputOutput
 from mixplan.errors import Faults, InputError
+from mixplan.reading.cells import Cell
+from mixplan.reading.grid import read_grid
+from mixplan.reading.numbers import NumberReader, is_spreadsheet_error
+from mixplan.reading.units import factor
 
 log = logging.getLogger(__name__)
 

@@ -2,9 +2,9 @@
 
 from pydantic import Field, NonNegativeFloat
 
-from mixplan.case.reading.spec import FileFormat, TableFile
-from mixplan.case.sources import Source
-from mixplan.case.strict import Strict
+from mixplan.reading.sources import Source
+from mixplan.reading.spec import FileFormat, TableFile
+from mixplan.reading.strict import Strict
 
 
 class TableSpec(FileFormat):

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mixplan.case.parameter_table import Row
-from mixplan.case.reading.cells import Grid, shown
-from mixplan.case.reading.grid import read_grid
-from mixplan.case.reading.numbers import NumberReader, is_number
 from mixplan.economy.inventory import find_column
 from mixplan.economy.spec import Trend
 from mixplan.errors import Faults, InputError
+from mixplan.reading.cells import Grid, shown
+from mixplan.reading.grid import read_grid
+from mixplan.reading.numbers import NumberReader, is_number
 
 FEWEST_YEARS = 3
 _YEAR = re.compile(r"((?:18|19|20|21)\d\d)(?:\.0+| ?年)?")

@@ -2,17 +2,16 @@
 
 from pathlib import Path
 
-from mixplan.api import read_results
 from mixplan.case.system import System
 from mixplan.errors import InputError, Place, unknown
 from mixplan.exchange.iamc import iamc_table
 from mixplan.exchange.mps import write_mps
 from mixplan.exchange.spreadsheets import write_csv_files, write_workbook
 from mixplan.files import LISTING, read_json, write_text
+from mixplan.lineage.records import Record, record_path
 from mixplan.report.spreadsheet_text import as_csv
 from mixplan.solve.program import Program
-from mixplan.tables import Tables, read_tables, units_of, with_units
-from mixplan.workflow.config import read_studies
+from mixplan.tables import Tables, read_results, read_tables, units_of, with_units
 
 RESULTS, EXPORTS = Path("results"), Path("exports")
 
@@ -30,10 +29,11 @@ def export_csv(study: str, to: Path | None, scenario: str | None) -> list[Path]:
 
 
 def export_iamc(study: str, to: Path | None, scenario: str | None) -> list[Path]:
-    tables, case = _tables(study, scenario), read_studies().get(study)
+    tables = _tables(study, scenario)
     prepared = RESULTS / study / "prepared" / "scenarios" / tables["summary"]["scenario"].iloc[0]
     system = System.model_validate(read_json(prepared / "system.json"))
-    region = Path(case.case_path).resolve().parent.name if case else study
+    written_in = Record.read(record_path("collect", {"study": study})).written_in
+    region = Path(written_in[-1]).resolve().parent.name
     table, path = iamc_table(tables, study, region, system), _file(to, f"{_stem(study, scenario)}.iamc.csv")
     if path.suffix.lower() == ".xlsx":
         write_workbook({"data": table}, path)

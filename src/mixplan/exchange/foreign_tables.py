@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from mixplan.case.reading.cells import shown
-from mixplan.case.reading.grid import read_grid
-from mixplan.case.reading.numbers import NumberReader
-from mixplan.case.reading.spec import FileFormat
-from mixplan.case.sources import Source
 from mixplan.errors import InputError, Place
+from mixplan.reading.cells import shown
+from mixplan.reading.grid import read_grid
+from mixplan.reading.numbers import NumberReader
+from mixplan.reading.sources import Source
+from mixplan.reading.spec import FileFormat
 
 HEADER_WITHIN = 50
 """Filled rows, to pass over a title."""

@@ -8,8 +8,7 @@ import pandas as pd
 import yaml
 
 from mixplan.errors import InputError, Place
-from mixplan.files import write_text
-from mixplan.workflow.config import CONFIG
+from mixplan.files import CONFIG, write_text
 
 PARAMETER_COLUMNS = ["name", "parameter", "year", "value", "sd", "unit", "source"]
 NOTES = "import_notes.md"

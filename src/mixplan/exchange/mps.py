@@ -59,26 +59,26 @@ def _names(labels: pd.DataFrame, periods: tuple[str, ...]) -> list[str]:
 def _entries(program: Program, rows: list[str], columns: list[str]) -> Iterator[str]:
     matrix, costs = program.matrix.tocsc(), program.cost().tolist()
     starts, positions, values = matrix.indptr.tolist(), matrix.indices.tolist(), matrix.data.tolist()
-    for index, (column, is_whole) in enumerate(zip(columns, program.columns["whole"], strict=True)):
-        if is_whole:
+    for index, (column, is_integer) in enumerate(zip(columns, program.columns["integer"], strict=True)):
+        if is_integer:
             yield " MARKER 'MARKER' 'INTORG'"
         if costs[index] or starts[index] == starts[index + 1]:
             yield f" {column} {OBJECTIVE} {costs[index]!r}"
         for entry in range(starts[index], starts[index + 1]):
             yield f" {column} {rows[positions[entry]]} {values[entry]!r}"
-        if is_whole:
+        if is_integer:
             yield " MARKER 'MARKER' 'INTEND'"
 
 
 def _bounds(program: Program, columns: list[str]) -> Iterator[str]:
-    domains = program.columns[["lower", "upper", "whole"]].itertuples(index=False, name=None)
-    for column, (lower, upper, is_whole) in zip(columns, domains, strict=True):
+    domains = program.columns[["lower", "upper", "integer"]].itertuples(index=False, name=None)
+    for column, (lower, upper, is_integer) in zip(columns, domains, strict=True):
         if lower == -np.inf:
             yield f" {'FR' if upper == np.inf else 'MI'} BOUND {column}"
         elif lower:
             yield f" LO BOUND {column} {lower!r}"
         if upper < np.inf:
             yield f" UP BOUND {column} {upper!r}"
-        elif is_whole and lower > -np.inf:
-            # Without this, some solvers take a whole number for a binary.
+        elif is_integer and lower > -np.inf:
+            # Without this, some solvers take a integer for a binary.
             yield f" PL BOUND {column}"

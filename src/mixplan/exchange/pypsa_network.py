@@ -9,9 +9,9 @@ import h5py
 import numpy as np
 import pandas as pd
 
-from mixplan.case.reading.text import tidy
 from mixplan.errors import InputError, Place
 from mixplan.exchange.foreign_tables import as_numbers, read_csv, read_large_csv
+from mixplan.reading.text import tidy
 
 
 class Network(ABC):

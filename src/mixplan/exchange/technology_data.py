@@ -7,10 +7,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from mixplan.case.units import factor
 from mixplan.errors import Faults, InputError, Place
 from mixplan.exchange.foreign_tables import place_of, read_csv
 from mixplan.exchange.imported import Imported
+from mixplan.reading.units import factor
 
 VARIABLE = re.compile(r"onwind|offwind(-float)?|solar(-rooftop.*|-utility.*)?|ror")
 FUELS = {

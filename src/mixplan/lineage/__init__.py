@@ -1,1 +1,1 @@
-"""Records of how each artifact was made, and the questions that they answer."""
+"""The record of each step, and the way from a result back to its inputs."""

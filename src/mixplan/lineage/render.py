@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
-from mixplan.case.sources import Source
 from mixplan.lineage.records import FORMAT_VERSION
 from mixplan.lineage.trace import ROW_FIELDS, Step
+from mixplan.reading.sources import Source
 
 Branch = tuple[str, list["Branch"]]
 

@@ -5,12 +5,12 @@ import logging
 import numpy as np
 import pandas as pd
 
-from mixplan.lineage.workings import WORKINGS
 from mixplan.methods import implementation
 from mixplan.methods.operating.caveats import burning, troubles, unchecked
 from mixplan.methods.operating.real_hours import NO_SERIES, NOT_OPERATED, VERDICT
 from mixplan.methods.settings import MethodSettings
 from mixplan.methods.usual_tables import USUAL_COLUMNS
+from mixplan.model.workings import WORKINGS
 from mixplan.tables import Tables, labelled, merge_tables, units_of, with_units
 
 log = logging.getLogger(__name__)

@@ -8,13 +8,13 @@ from mixplan.errors import Place
 MOST_ROWS = 4
 
 
-def explain(conflicts: pd.DataFrame, cells: pd.DataFrame | None) -> list[str]:
+def explain(conflicts: pd.DataFrame, cells: pd.DataFrame) -> list[str]:
     """Lines for the first plan that failed; in a sweep the rest mostly fail for the same reason."""
     plans = conflicts["plan"].unique()
     lines = []
     for finding in conflicts[conflicts["plan"] == plans[0]].itertuples():
         lines.append(f"  {finding.text}")
-        if cells is not None and finding.role in ("limit", "cause"):
+        if finding.role in ("limit", "cause"):
             lines += [f"      {row}" for row in _rows_behind(finding.name, finding.parameters.split(), cells)]
     if len(plans) > 1:
         lines.append(f"  (this is for {plans[0]}; the table `conflicts` has {len(plans) - 1} more)")

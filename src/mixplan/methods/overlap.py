@@ -6,7 +6,7 @@ import numpy as np
 
 from mixplan.model.plan import Plan
 from mixplan.solve.operation import Operation
-from mixplan.solve.program import BUILD_DECISIONS, Program
+from mixplan.solve.program import Program
 from mixplan.solve.solver import Context, Solution
 
 ROUNDING = 1e-9
@@ -28,7 +28,7 @@ def without_overlap(
         np.resize(hours, len(charge)) * WEAR * max(np.abs(cost) @ np.abs(x) / (hours * plan.load).sum(), 1)
     )
     operation = Operation(_only_lowered(plan, x), context, cost + wear)
-    found = operation.solve(x[program.columns_of(*BUILD_DECISIONS)])
+    found = operation.solve(x[program.decisions])
     if not found.found:
         return solution, "the solver found no dispatch without it"
     lowered = replace(solution, x=found.x)
@@ -61,7 +61,7 @@ def _cause(program: Program, found: Solution) -> str:
         return f"{', '.join(dict.fromkeys(terms['name'] + '.' + terms['parameter']))} is below 0"
     if found.duals is not None:
         binding = program.rows[np.abs(found.duals) > 1e-9]
-        limits = [program.families[name] for name in binding["family"].unique()]
+        limits = [program.constraints[name] for name in binding["family"].unique()]
         if given := [what for family in limits if family.role == "limit" for what in family.given]:
             return f"that eases {', '.join(dict.fromkeys(given))}"
     return "more output earns more than it costs, as by a free quota or by taking up CO2"

@@ -45,7 +45,7 @@ def refine_days(
             plan = _least_cost(replace(problem, slots=replace(slots, margins=(margins := earlier))), context)
         if not plan.solution.found:
             break  # The study's own solve says why.
-        operated = operator.run(plan.by_period("new", problem.system.fleet), _duals(plan))
+        operated = operator.run(plan.solution.x[plan.program.decisions], _duals(plan))
         unforeseen = (operated.unserved - plan.unserved @ slots.weight).clip(0)
         unserved, broken = float((unforeseen / operated.plan.by_period("demand")).max()), operated.broken
         excess = float(broken["share"].max()) if len(broken) else 0.0

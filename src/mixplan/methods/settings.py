@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from mixplan.case.strict import Watched
+from mixplan.reading.strict import Watched
 
 WHOLE = "all"
 

@@ -6,16 +6,17 @@ from mixplan.model.carbon import add_carbon
 from mixplan.model.core import Model
 from mixplan.model.dispatch import add_balance, add_demand, add_output
 from mixplan.model.economy import add_economy
-from mixplan.model.fleet import add_fleet
+from mixplan.model.fleet import add_plants
 from mixplan.model.fuel import add_fuel
 from mixplan.model.pollution import add_pollution
+from mixplan.model.problem import Problem
 from mixplan.model.reserve import add_reserve
 from mixplan.model.storage import add_storage
 
 Block = Callable[[Model], None]
 
-BLOCKS: tuple[Block, ...] = (
-    add_fleet,
+BLOCKS: list[Block] = [
+    add_plants,
     add_output,
     add_storage,
     add_demand,
@@ -25,4 +26,11 @@ BLOCKS: tuple[Block, ...] = (
     add_fuel,
     add_carbon,
     add_pollution,
-)
+]
+
+
+def declare(problem: Problem, *further: Block) -> Model:
+    model = Model(problem)
+    for add_block in (*BLOCKS, *further):
+        add_block(model)
+    return model

@@ -19,14 +19,10 @@ def build(problem: Problem, *further: "Block") -> Program:
     # Pyomo takes over a second to import, which a job that only solves or collects is spared.
     from pyomo.common.gc_manager import PauseGC
 
-    from mixplan.model.blocks import BLOCKS
+    from mixplan.model.blocks import declare
     from mixplan.model.compiling import compile_model
-    from mixplan.model.core import Model
 
     with PauseGC():
-        model = Model(problem)
-        for add_block in (*BLOCKS, *further):
-            add_block(model)
-        program = compile_model(model)
+        program = compile_model(declare(problem, *further))
     log.debug(f"{len(program.columns):,} variables: built in {time.thread_time() - started:.3f} s")
     return program

@@ -9,9 +9,9 @@ from mixplan.model.core import SKIP, Expression, Model, weighted_sum
 def add_carbon(model: Model) -> None:
     periods, timeline = model.periods, model.problem.timeline
     factor = model.values(model.problem.system.technologies, "co2")
-    direct = model.variable("direct_co2", periods, free=True)
-    yearly = model.variable("co2", periods, free=True)
-    total = model.variable("total_co2", [SYSTEM], free=True)[SYSTEM]
+    direct = model.variable("direct_co2", periods, unit="t/yr", lower=-inf)
+    yearly = model.variable("co2", periods, unit="t/yr", lower=-inf)
+    total = model.variable("total_co2", model.areas, unit="t", lower=-inf)
 
     @model.constraint(periods, unit="t/yr", says="the CO2 of the technologies", given=["co2"])
     def technology_co2(p: int) -> Expression:
@@ -19,17 +19,17 @@ def add_carbon(model: Model) -> None:
 
     @model.constraint(periods, unit="t/yr")
     def yearly_co2(p: int) -> Expression:
-        return yearly[p] == direct[p] + (model["sector_co2"][p] if "sector_co2" in model else 0)
+        return yearly[p] == direct[p] + (model["sector_co2"][p] if "sector_co2" in model.variables else 0)
 
-    @model.constraint([SYSTEM], unit="t")
-    def cumulative_co2(_: str) -> Expression:
-        return total == weighted_sum((float(timeline.lengths[p]), yearly[p]) for p in periods)
+    @model.constraint(model.areas, unit="t")
+    def cumulative_co2(area: str) -> Expression:
+        return total[area] == weighted_sum((float(timeline.lengths[p]), yearly[p]) for p in periods)
 
     _add_caps(model)
     if model.problem.given(SYSTEM, "free_quota"):
         _add_trading(model)
     else:
-        model.charge("carbon", "carbon_price", direct)
+        model.cost("carbon", "carbon_price", direct)
 
 
 def _add_caps(model: Model) -> None:
@@ -42,14 +42,19 @@ def _add_caps(model: Model) -> None:
     def co2_cap(p: int) -> Expression:
         return yearly[p] <= cap[p] if cap[p] < inf else SKIP
 
-    @model.limit([SYSTEM], unit="t", says="the CO2 budget", soft=True)
-    def co2_budget(_: str) -> Expression:
-        return model["total_co2"][SYSTEM] <= budget if budget < inf else SKIP
+    @model.limit(model.areas, unit="t", says="the CO2 budget", soft=True)
+    def co2_budget(area: str) -> Expression:
+        return model["total_co2"][area] <= budget if budget < inf else SKIP
 
     # Each period is held to the same one of the year before, so that seasons are not taken for a rise.
     step = model.problem.timeline.ticks_per_year
 
-    @model.limit(model.periods[step:], unit="t/yr", says="no rise of CO2 after its peak year", soft=True)
+    @model.limit(
+        model.periods.where(lambda p: p >= step),
+        unit="t/yr",
+        says="no rise of CO2 after its peak year",
+        soft=True,
+    )
     def co2_peak_year(p: int) -> Expression:
         return yearly[p] <= yearly[p - step] if years[p] > peak_year else SKIP
 
@@ -58,9 +63,10 @@ def _add_trading(model: Model) -> None:
     """The penalty is above the price, so the cost is convex and the cheaper tranche fills first."""
     periods, plants = model.periods, model.problem.system.plants
     rate, limit = model.system_values("free_quota"), model.system_values("purchase_limit")
-    quota = model.variable("quota", periods)
-    bought = model.variable("co2_bought", periods, free=True)
-    excess = model.variable("co2_excess", periods if model.problem.given(SYSTEM, "carbon_penalty") else [])
+    quota = model.variable("quota", periods, unit="t/yr")
+    bought = model.variable("co2_bought", periods, unit="t/yr", lower=-inf)
+    may_exceed = model.problem.given(SYSTEM, "carbon_penalty")
+    excess = model.variable("co2_excess", periods.where(lambda _: may_exceed), unit="t/yr")
 
     @model.constraint(periods, unit="t/yr", says="the free quota", given=["free_quota"])
     def free_quota(p: int) -> Expression:
@@ -69,11 +75,11 @@ def _add_trading(model: Model) -> None:
     # CO2 = quota + bought + excess, where what is sold counts as bought below zero
     @model.constraint(periods, unit="t/yr")
     def carbon_account(p: int) -> Expression:
-        return model["direct_co2"][p] == quota[p] + bought[p] + (excess[p] if len(excess) else 0)
+        return model["direct_co2"][p] == quota[p] + bought[p] + (excess[p] if may_exceed else 0)
 
     @model.limit(periods, unit="t/yr", says="the most CO2 that may be bought", soft=True)
     def purchase_limit(p: int) -> Expression:
         return bought[p] <= limit[p] * quota[p] if limit[p] < inf else SKIP
 
-    model.charge("carbon", "carbon_price", bought)
-    model.charge("carbon_penalty", "carbon_penalty", excess)
+    model.cost("carbon", "carbon_price", bought)
+    model.cost("carbon_penalty", "carbon_penalty", excess)

@@ -1,6 +1,6 @@
 """Which units run in each slot, and what that allows their output to be.
 
-Like units are one whole number, and capacity that is no multiple of `unit_size` leaves one odd unit. All else
+Like units are one integer, and capacity that is no multiple of `unit_size` leaves one odd unit. All else
 is in MW, so a technology without a `unit_size` has the same rules with units as small as it likes.
 A day's commitment repeats, as its stored energy does; that of a longer span has no past.
 """
@@ -10,8 +10,9 @@ from math import ceil
 import numpy as np
 
 from mixplan.case.system import SYSTEM
+from mixplan.case.vocabulary import FLEET
+from mixplan.model.axes import BEFORE, NOW, SLOT, Axis, BySlot, Only, Slot
 from mixplan.model.core import Expression, Model, Rule
-from mixplan.model.each_slot import BEFORE, EACH_SLOT, NOW, BySlot, Lag, Only, Slot
 from mixplan.model.problem import Problem
 from mixplan.series.slots import Slots
 from mixplan.series.typical import HOURS
@@ -37,43 +38,47 @@ def committed_plants(problem: Problem) -> list[str]:
     ]
 
 
+def committed_assets(problem: Problem) -> Axis:
+    return Axis("asset", committed_plants(problem))
+
+
 def least_output(problem: Problem, name: str) -> np.ndarray:
     """Per MW running, by period and slot. A unit that is derated below its minimum runs at what it has."""
-    return np.minimum(problem.values(name, "min_output")[:, np.newaxis], problem.availability(name))
+    return np.minimum(problem.values(name, "min_output")[:, np.newaxis], problem.capacity_factor(name))
 
 
 def add_commitment(model: Model) -> None:
     add_running_limits(model)
-    _add_whole_units(model)
+    _add_integer_units(model)
     _add_up_and_down_times(model)
 
 
 def add_running_limits(model: Model) -> None:
     """All that binds the output once the commitment is known."""
     problem, periods = model.problem, model.periods
-    plants, output = committed_plants(problem), model["output"]
+    plants, output = committed_assets(problem), model["output"]
     committed, started, stopped, below = (
-        model.variable(family, plants, periods, EACH_SLOT)
+        model.variable(family, plants, periods, SLOT, unit="MW")
         for family in ("committed", "started", "stopped", "below_minimum")
     )
     shortfall = _add_shortfalls(model)
-    most = {name: problem.availability(name) for name in plants}
+    most = {name: problem.capacity_factor(name) for name in plants}
     least = {name: least_output(problem, name) for name in plants}
 
-    @model.constraint(plants, periods, EACH_SLOT, unit="MW", says="starts and stops")
+    @model.constraint(plants, periods, SLOT, unit="MW", says="starts and stops")
     def switching(name: str, p: int, s: Slot) -> Expression:
         change = committed[name, p, s] - committed[name, p, BEFORE]
         return change == started[name, p, s] - stopped[name, p, s]
 
-    @model.constraint(plants, periods, EACH_SLOT, unit="MW", says="the running capacity")
+    @model.constraint(plants, periods, SLOT, unit="MW", says="the running capacity")
     def most_output(name: str, p: int, s: Slot) -> Expression:
         return output[name, p, s] <= BySlot(most[name][p]) * committed[name, p, s]
 
-    @model.limit(plants, periods, EACH_SLOT, unit="MW", says="the least output of running units")
+    @model.limit(plants, periods, SLOT, unit="MW", says="the least output of running units")
     def min_output(name: str, p: int, s: Slot) -> Expression:
         return output[name, p, s] + below[name, p, s] >= BySlot(least[name][p]) * committed[name, p, s]
 
-    @model.constraint(periods, EACH_SLOT, unit="MW")
+    @model.constraint(periods, SLOT, unit="MW")
     def minimum_output_shortfall(p: int, s: Slot) -> Expression:
         return shortfall["minimum_output", p, s] == sum(below[name, p, s] for name in plants)
 
@@ -86,57 +91,59 @@ def add_running_limits(model: Model) -> None:
 
 def _add_shortfalls(model: Model) -> Expression:
     """Without a price for lost load, nothing gives way."""
-    most = None if model.problem.given(SYSTEM, "lost_load_cost") else 0
-    shortfall = model.variable("shortfall", list(SHORTFALLS), model.periods, EACH_SLOT, most=most)
-    penalised = model.variable("penalised", model.periods)
+    most = np.inf if model.problem.given(SYSTEM, "lost_load_cost") else 0
+    shortfall = model.variable(
+        "shortfall", Axis("kind", SHORTFALLS), model.periods, SLOT, unit="MW", upper=most
+    )
+    penalised = model.variable("penalised", model.periods, unit="MWh/yr")
 
     @model.constraint(model.periods, unit="MWh/yr")
     def yearly_shortfall(p: int) -> Expression:
         return penalised[p] == sum(
-            share * model.over_the_year(shortfall[kind, p, NOW]) for kind, share in SHORTFALLS.items()
+            share * shortfall.over_the_year(kind, p) for kind, share in SHORTFALLS.items()
         )
 
-    model.charge("shortfall", "lost_load_cost", penalised)
+    model.cost("shortfall", "lost_load_cost", penalised)
     return shortfall
 
 
-def _add_whole_units(model: Model) -> None:
+def _add_integer_units(model: Model) -> None:
     """There is no odd unit until whoever holds the fleet sets `odd_size`, and scales `odd_online` to it."""
-    lumpy, periods = model.having("unit_size", committed_plants(model.problem)), model.periods
-    online = model.variable("online", lumpy, periods, EACH_SLOT, whole=True)
-    odd_online = model.variable("odd_online", lumpy, periods, EACH_SLOT, whole=True, most=1)
-    model.variable("odd_size", lumpy, periods, most=0)
+    lumpy, periods = model.having("unit_size", committed_assets(model.problem)), model.periods
+    online = model.variable("online", lumpy, periods, SLOT, unit="", integer=True)
+    odd_online = model.variable("odd_online", lumpy, periods, SLOT, unit="", integer=True, upper=1)
+    model.variable("odd_size", lumpy, periods, unit="MW", role="decision", derived=True, upper=0)
     odd, started, stopped = (
-        model.variable(f"odd_{family}", lumpy, periods, EACH_SLOT)
+        model.variable(f"odd_{family}", lumpy, periods, SLOT, unit="MW")
         for family in ("committed", "started", "stopped")
     )
     size = model.values(lumpy, "unit_size")
 
-    @model.constraint(lumpy, periods, EACH_SLOT, unit="MW", says="whole units", given=["unit_size"])
+    @model.constraint(lumpy, periods, SLOT, unit="MW", says="whole units", given=["unit_size"])
     def whole_units_online(name: str, p: int, s: Slot) -> Expression:
         return model["committed"][name, p, s] == size[name][p] * online[name, p, s] + odd[name, p, s]
 
-    @model.constraint(lumpy, periods, EACH_SLOT, unit="MW", says="the odd unit", given=["unit_size"])
+    @model.constraint(lumpy, periods, SLOT, unit="MW", says="the odd unit", given=["unit_size"])
     def odd_unit_online(name: str, p: int, s: Slot) -> Expression:
         return odd[name, p, s] == size[name][p] * odd_online[name, p, s]
 
-    @model.constraint(lumpy, periods, EACH_SLOT, unit="MW")
+    @model.constraint(lumpy, periods, SLOT, unit="MW")
     def odd_switching(name: str, p: int, s: Slot) -> Expression:
         return odd[name, p, s] - odd[name, p, BEFORE] == started[name, p, s] - stopped[name, p, s]
 
-    @model.constraint(lumpy, periods, EACH_SLOT, unit="MW")
+    @model.constraint(lumpy, periods, SLOT, unit="MW")
     def odd_start_counts(name: str, p: int, s: Slot) -> Expression:
         return started[name, p, s] <= model["started"][name, p, s]
 
-    @model.constraint(lumpy, periods, EACH_SLOT, unit="MW")
+    @model.constraint(lumpy, periods, SLOT, unit="MW")
     def odd_stop_counts(name: str, p: int, s: Slot) -> Expression:
         return stopped[name, p, s] <= model["stopped"][name, p, s]
 
 
 def _add_up_and_down_times(model: Model) -> None:
     """They hold for the like units and for the odd one apart, so that neither stands in for the other."""
-    plants, periods, slots = committed_plants(model.problem), model.periods, model.problem.slots
-    lumpy, position = model.having("unit_size", plants), _position(slots)
+    plants, periods, slots = committed_assets(model.problem), model.periods, model.problem.slots
+    lumpy, position = model.having("unit_size", plants), slots.position
     up, down = model.values(plants, "min_up"), model.values(plants, "min_down")
     count = int(position.max()) + 1
     repeats = count * slots.duration[0] <= HOURS
@@ -151,7 +158,7 @@ def _add_up_and_down_times(model: Model) -> None:
         """More than a day's hours go round a day that repeats again."""
         times = np.bincount(np.arange(_steps(slots, hours)) % count).tolist()
         return sum(
-            (times[k] if repeats else BySlot(1.0 * (position > k))) * units(family, name, p, Lag(k))
+            (times[k] if repeats else BySlot(1.0 * (position > k))) * units(family, name, p, NOW - k)
             for k in range(len(times))
         )
 
@@ -164,26 +171,21 @@ def _add_up_and_down_times(model: Model) -> None:
         resting = lately(units, "stopped", name, p, down[name][p])
         return resting + units("committed", name, p, NOW) <= units("capacity", name, p)
 
-    @model.limit(plants, periods, EACH_SLOT, unit="MW", says="the least time that a unit runs")
+    @model.limit(plants, periods, SLOT, unit="MW", says="the least time that a unit runs")
     def min_up(name: str, p: int, _: Slot) -> Expression:
         return runs(like, name, p)
 
-    @model.limit(plants, periods, EACH_SLOT, unit="MW", says="the least time that a unit rests")
+    @model.limit(plants, periods, SLOT, unit="MW", says="the least time that a unit rests")
     def min_down(name: str, p: int, _: Slot) -> Expression:
         return rests(like, name, p)
 
-    @model.limit(lumpy, periods, EACH_SLOT, unit="MW", says="the odd unit's least run", given=["min_up"])
+    @model.limit(lumpy, periods, SLOT, unit="MW", says="the odd unit's least run", given=["min_up"])
     def odd_min_up(name: str, p: int, _: Slot) -> Expression:
         return runs(odd, name, p)
 
-    @model.limit(lumpy, periods, EACH_SLOT, unit="MW", says="the odd unit's least rest", given=["min_down"])
+    @model.limit(lumpy, periods, SLOT, unit="MW", says="the odd unit's least rest", given=["min_down"])
     def odd_min_down(name: str, p: int, _: Slot) -> Expression:
         return rests(odd, name, p)
-
-
-def _position(slots: Slots) -> np.ndarray:
-    """Of each slot within its day, from 0."""
-    return np.arange(len(slots)) - np.flatnonzero(slots.is_first)[slots.is_first.cumsum() - 1]
 
 
 def _steps(slots: Slots, hours: float) -> int:
@@ -192,25 +194,26 @@ def _steps(slots: Slots, hours: float) -> int:
 
 
 def _add_switching_costs(model: Model) -> None:
-    plants, slots = committed_plants(model.problem), model.problem.slots
-    starts = model.variable("starts", plants, model.periods)
+    plants, slots = committed_assets(model.problem), model.problem.slots
+    starts = model.variable("starts", plants, model.periods, unit="MW/yr")
 
     @model.constraint(plants, model.periods, unit="MW/yr")
     def yearly_starts(name: str, p: int) -> Expression:
-        return starts[name, p] == BySlot(slots.weight / slots.duration) * model["started"][name, p, NOW]
+        return starts[name, p] == model["started"].over_the_year(
+            name, p, weights=slots.weight / slots.duration
+        )
 
     # A day repeats, so it has as many stops as starts.
-    model.charge("start", "start_cost", starts)
-    model.charge("stop", "stop_cost", starts)
+    model.cost("start", "start_cost", starts)
+    model.cost("stop", "stop_cost", starts)
 
 
 def _replace_ramps(model: Model, least: dict[str, np.ndarray]) -> None:
     """Only running units ramp, and a unit starts and stops at its least output, or one ramp if that is more."""
     periods, slots, output = model.periods, model.problem.slots, model["output"]
-    for family in ("ramp_up", "ramp_down"):
-        model.constraints[family].deactivate()
-    pace = model.values(model.having("ramp", model.problem.system.fleet), "ramp")
-    over = {way: model.variable(f"over_{way}", list(pace), periods, EACH_SLOT) for way in ("rise", "fall")}
+    del model.constraints["ramp_up"], model.constraints["ramp_down"]
+    pace = model.values(slow := model.having("ramp", model.assets(*FLEET)), "ramp")
+    over = {way: model.variable(f"over_{way}", slow, periods, SLOT, unit="MW") for way in ("rise", "fall")}
 
     def within_ramp(way: str, name: str, p: int) -> Expression:
         step = pace[name][p] * slots.duration
@@ -221,20 +224,20 @@ def _replace_ramps(model: Model, least: dict[str, np.ndarray]) -> None:
             started, stopped = model["started"][name, p, NOW], model["stopped"][name, p, NOW]
             helping, hindering = (started, stopped) if way == "rise" else (stopped, started)
             staying = model["committed"][name, p, NOW] - started
-            floor = {NOW: least[name][p], BEFORE: least[name][p][slots.previous]}
+            floor = {NOW: least[name][p], BEFORE: least[name][p][slots.lagged(1)]}
             leap = np.maximum(floor[high], step)
             allowed = BySlot(step) * staying + BySlot(leap) * helping - BySlot(floor[low]) * hindering
         return Only(change <= allowed, where=~slots.is_first & (step < 1))
 
-    @model.limit(list(pace), periods, EACH_SLOT, unit="MW", says="the ramp limit, up", given=["ramp"])
+    @model.limit(slow, periods, SLOT, unit="MW", says="the ramp limit, up", given=["ramp"])
     def running_ramp_up(name: str, p: int, _: Slot) -> Expression:
         return within_ramp("rise", name, p)
 
-    @model.limit(list(pace), periods, EACH_SLOT, unit="MW", says="the ramp limit, down", given=["ramp"])
+    @model.limit(slow, periods, SLOT, unit="MW", says="the ramp limit, down", given=["ramp"])
     def running_ramp_down(name: str, p: int, _: Slot) -> Expression:
         return within_ramp("fall", name, p)
 
-    @model.constraint(["ramp_up", "ramp_down"], periods, EACH_SLOT, unit="MW")
+    @model.constraint(Axis("kind", ["ramp_up", "ramp_down"]), periods, SLOT, unit="MW")
     def ramp_shortfall(kind: str, p: int, s: Slot) -> Expression:
         beyond = over["rise" if kind == "ramp_up" else "fall"]
         return model["shortfall"][kind, p, s] == sum(beyond[name, p, s] for name in pace)
@@ -245,7 +248,7 @@ def _add_start_and_stop_ramps(
 ) -> None:
     """Summed over a technology, the ramp limit alone would lend a starting unit the ramp of one at full output."""
     periods, slots = model.periods, model.problem.slots
-    plants, position = model.having("ramp", least), _position(slots)
+    plants, position = model.having("ramp", committed_assets(model.problem)), slots.position
     pace, up, count = model.values(plants, "ramp"), model.values(plants, "min_up"), int(position.max()) + 1
 
     # output ≤ most × committed − Σ over k of (most − leap − k × ramp)⁺ × what started k steps ago,
@@ -258,43 +261,45 @@ def _add_start_and_stop_ramps(
             in_the_day = (position - lag > 0) & (position - lag < count)
             beyond = np.maximum(most[name][p] - leap - k * step, 0) * in_the_day
             if beyond.any():
-                withheld.append(BySlot(beyond) * model["started" if rising else "stopped"][name, p, Lag(lag)])
-        over = model["over_rise"][name, p, NOW] if rising else model["over_fall"][name, p, Lag(-1)]
+                withheld.append(
+                    BySlot(beyond) * model["started" if rising else "stopped"][name, p, NOW - lag]
+                )
+        over = model["over_rise"][name, p, NOW] if rising else model["over_fall"][name, p, Slot(-1)]
         reach = BySlot(most[name][p]) * model["committed"][name, p, NOW] - sum(withheld)
         return Only(model["output"][name, p, NOW] - over <= reach, where=step < 1)
 
-    @model.limit(plants, periods, EACH_SLOT, unit="MW", says="the ramp after a start", given=["ramp"])
+    @model.limit(plants, periods, SLOT, unit="MW", says="the ramp after a start", given=["ramp"])
     def start_ramp(name: str, p: int, _: Slot) -> Expression:
         return within_reach(name, p, rising=True)
 
-    @model.limit(plants, periods, EACH_SLOT, unit="MW", says="the ramp before a stop", given=["ramp"])
+    @model.limit(plants, periods, SLOT, unit="MW", says="the ramp before a stop", given=["ramp"])
     def stop_ramp(name: str, p: int, _: Slot) -> Expression:
         return within_reach(name, p, rising=False)
 
 
 def _add_curtailment(model: Model) -> None:
     problem, plants = model.problem, model.problem.system.of_kind("variable")
-    spilt = model.variable("spilt", model.periods, EACH_SLOT, free=True)
-    curtailed = model.variable("curtailed", model.periods, free=True)
-    most = {name: problem.availability(name) for name in plants}
+    by_slot = model.variable("curtailment", model.periods, SLOT, unit="MW", lower=-np.inf)
+    curtailed = model.variable("curtailed", model.periods, unit="MWh/yr", lower=-np.inf)
+    most = {name: problem.capacity_factor(name) for name in plants}
 
-    @model.constraint(model.periods, EACH_SLOT, unit="MW")
+    @model.constraint(model.periods, SLOT, unit="MW")
     def curtailment(p: int, s: Slot) -> Expression:
-        return spilt[p, s] == sum(
+        return by_slot[p, s] == sum(
             BySlot(most[name][p]) * model["capacity"][name, p] - model["output"][name, p, s]
             for name in plants
         )
 
     @model.constraint(model.periods, unit="MWh/yr")
     def yearly_curtailment(p: int) -> Expression:
-        return curtailed[p] == model.over_the_year(spilt[p, NOW])
+        return curtailed[p] == by_slot.over_the_year(p)
 
-    model.charge("curtailment", "curtailment_cost", curtailed)
+    model.cost("curtailment", "curtailment_cost", curtailed)
 
 
 def _add_shared_power(model: Model) -> None:
     """The linear bound on charging and discharging at once. A schedule that does both is solved again."""
 
-    @model.constraint(model.problem.system.of_kind("storage"), model.periods, EACH_SLOT, unit="MW")
+    @model.constraint(model.assets("storage"), model.periods, SLOT, unit="MW")
     def shared_power(name: str, p: int, s: Slot) -> Expression:
         return model["charge"][name, p, s] + model["output"][name, p, s] <= model["capacity"][name, p]

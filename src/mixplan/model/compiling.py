@@ -1,5 +1,6 @@
-"""Compiles the Pyomo model to a labelled sparse matrix."""
+"""Compiles the model to a labelled sparse matrix."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
 from typing import Any
@@ -7,23 +8,25 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyomo.core as pyomo
+from pyomo.core.expr import EqualityExpression
+from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.repn.standard_repn import generate_standard_repn
 from scipy import sparse
 
+from mixplan.case.parameters import FIELDS
 from mixplan.case.system import SYSTEM
-from mixplan.model.core import Model
-from mixplan.model.each_slot import BEFORE, NOW, Lag
+from mixplan.model.axes import SLOT, Axis, AxisError, Only
+from mixplan.model.core import SKIP, Model
 from mixplan.solve.program import NONE, TERM_COLUMNS, Program
 
-Label = tuple[str, str, int]
-"""Family, name and period."""
+Label = dict[str, Any]
+"""`family`, `name`, and a member of each axis but the slot."""
 
 
 @dataclass(frozen=True)
-class _Rows:
-    """One of Pyomo's constraints: a row for each of its `slots`, counted from 0 in its entries."""
+class Rows:
+    """What one call of a rule gives: a row for each of its `slots`, counted from 0 in its entries."""
 
-    label: Label
     slots: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
@@ -33,92 +36,120 @@ class _Rows:
 
 
 def compile_model(model: Model) -> Program:
-    columns, position = _columns(model)
-    parts = [
-        _rows(model, family, index, constraint, position)
-        for family, constraints in model.constraints.items()
-        if constraints.active
-        for index, constraint in constraints.items()
+    called = [
+        (label, part)
+        for family, constraint in model.constraints.items()
+        for keys, label in members(family, constraint.axes)
+        if (part := rows_of(model, keys, label))
     ]
-    rows = _labels([part.label for part in parts], [part.slots for part in parts]).assign(
-        lower=_joined(parts, "lower"), upper=_joined(parts, "upper")
-    )
-    firsts = np.cumsum([0, *(len(part.slots) for part in parts[:-1])])
+    parts = [part for _, part in called]
+    rows = _labels(model, [label for label, _ in called], [part.slots for part in parts])
+    rows = rows.assign(lower=_joined(parts, "lower"), upper=_joined(parts, "upper"))
+    columns, firsts = columns_of(model), np.cumsum([0, *(len(part.slots) for part in parts[:-1])])
     in_rows = _joined(parts, "rows") + np.repeat(firsts, [len(part.rows) for part in parts])
     entries = _joined(parts, "coefficients"), (in_rows, _joined(parts, "columns"))
     matrix = sparse.csr_array(entries, shape=(len(rows), len(columns)))
     matrix.eliminate_zeros()
-
     says_something = ((np.diff(matrix.indptr) > 0) | (rows["lower"] > 0) | (rows["upper"] < 0)).to_numpy()
-    terms = [term | {"column": position[id(term["variable"])]} for term in model.cost_terms]
     return Program(
         columns,
         rows[says_something].reset_index(drop=True),
         matrix[says_something],
-        pd.DataFrame(terms, columns=list(TERM_COLUMNS)).astype(TERM_COLUMNS),
-        model.families,
+        cost_terms(model),
+        {name: variable.family for name, variable in model.variables.items()},
+        {name: constraint.family for name, constraint in model.constraints.items()},
         tuple(model.problem.timeline.names()),
     )
 
 
-def _columns(model: Model) -> tuple[pd.DataFrame, dict[int, Any]]:
-    """Every column, and by the id of each variable its position; for `NOW` and `BEFORE`, one in each slot."""
-    every = np.arange(len(model.slots))
-    within: dict[Any, np.ndarray] = {NOW: every, BEFORE: model.problem.slots.previous}
-    labels, slots, domains, position, count = [], [], [], {}, 0
-    for family, declared in model.declared.items():
-        first = {}
-        for index in product(*declared.index):
-            label, slot = _label(family, index)
-            labels.append(label)
-            slots.append(every if slot is NOW else np.array([slot]))
-            domains.append((declared.lower, declared.upper, declared.whole))
-            first[index], count = count, count + len(slots[-1])
-        for index, variable in model[family].items():
-            keys = index if isinstance(index, tuple) else (index,)
-            if isinstance(keys[-1], Lag) and keys[-1] not in within:
-                within[keys[-1]] = _lagged(model.problem.slots.is_first, keys[-1].steps)
-            position[id(variable)] = (
-                first[(*keys[:-1], NOW)] + within.get(keys[-1], keys[-1]) if declared.by_slot else first[keys]
+def members(family: str, axes: tuple[Axis, ...]) -> Iterator[tuple[tuple[Any, ...], Label]]:
+    """Each index with its label. The `name` is what messages call it: its members on all axes but those of time."""
+    for keys in product(*axes):
+        on = {axis.name: key for axis, key in zip(axes, keys, strict=True) if axis is not SLOT}
+        period = on.pop("period", NONE)
+        yield (
+            keys,
+            {"family": family, "name": ", ".join(map(str, on.values())) or SYSTEM, "period": period, **on},
+        )
+
+
+def columns_of(model: Model) -> pd.DataFrame:
+    every, labels, slots = np.arange(len(model.problem.slots)), [], []
+    for name, variable in model.variables.items():
+        for _, label in members(name, variable.axes):
+            labels.append(
+                label | {"lower": variable.lower, "upper": variable.upper, "integer": variable.integer}
             )
-    types = {"lower": float, "upper": float, "whole": bool}
-    bounds = pd.DataFrame(domains, columns=list(types)).astype(types)
-    bounds = bounds.loc[bounds.index.repeat([len(some) for some in slots])].reset_index(drop=True)
-    return _labels(labels, slots).join(bounds), position
+            slots.append(every if SLOT in variable.axes else np.array([NONE]))
+    return _labels(model, labels, slots, lower=float, upper=float, integer=bool)
 
 
-def _lagged(is_first: np.ndarray, steps: int) -> np.ndarray:
-    firsts, day = np.flatnonzero(is_first), is_first.cumsum() - 1
-    lengths = np.diff(firsts, append=len(day))
-    return firsts[day] + (np.arange(len(day)) - firsts[day] - steps) % lengths[day]
+def cost_terms(model: Model) -> pd.DataFrame:
+    """The one place where costs are discounted. A capital cost is at the price of the period of building."""
+    problem, timeline, terms = model.problem, model.problem.timeline, []
+    for cost in model.costs:
+        prices: dict[str, list[np.ndarray]] = {}
+        for keys, label in members(cost.kind, cost.amounts.axes):
+            name, p = label["name"], label["period"]
+            if not problem.given(name, cost.parameter):
+                continue
+            if name not in prices:
+                prices[name] = [problem.values(name, cost.parameter, which) for which in FIELDS]
+            if cost.is_capital and problem.system.investment == "annuity":
+                annuities = timeline.annuities(p, problem.values(name, "lifetime")[p])
+                payments = [(paid, weight) for paid, weight in enumerate(annuities) if weight]
+            else:
+                payments = [(p, (timeline.overnight_weights if cost.is_capital else timeline.weights)[p])]
+            term, price = (cost.amounts.columns(keys), cost.kind, name, cost.parameter, p), prices[name]
+            terms += [(*term, *payment, *(field[p] for field in price)) for payment in payments]
+    return pd.DataFrame(terms, columns=list(TERM_COLUMNS)).astype(TERM_COLUMNS)
 
 
-def _rows(model: Model, family: str, index: Any, constraint: Any, position: dict[int, Any]) -> _Rows:
-    label, slot = _label(family, index if isinstance(index, tuple) else (index,))
-    lower, body, upper = constraint.to_bounded_expression()
+def rows_of(model: Model, keys: tuple[Any, ...], label: Label) -> Rows | None:
+    """None where the rule skips this index."""
+    family, count = label["family"], len(model.problem.slots)
+    constraint = model.constraints[family]
+    found = constraint.rule(*keys)
+    relation, where = found if isinstance(found, Only) else (found, np.ones(count))
+    if relation is SKIP:
+        return None
+    lower, body, upper = _bounded(relation)
     linear = generate_standard_repn(body, compute_values=False, quadratic=False)
     if not linear.is_linear():
-        raise ValueError(f"{constraint.name} is not linear")
-    ends = (-np.inf if lower is None else lower), (np.inf if upper is None else upper)
-    margin = (model.problem.slots.margins or {}).get(label, 0)
-    bounds = [pyomo.value(end) - pyomo.value(linear.constant) for end in (ends[0] + margin, ends[1] - margin)]
-    columns = [position[id(variable)] for variable in linear.linear_vars]
-    coefficients = [pyomo.value(coefficient) for coefficient in linear.linear_coefs]
+        raise ValueError(f"{family}{list(keys)} is not linear")
+    margin = (model.problem.slots.margins or {}).get((family, label["name"], label["period"]), 0)
+    bounds = [pyomo.value(end) - pyomo.value(linear.constant) for end in (lower + margin, upper - margin)]
+    places = [model.columns[id(variable)] for variable in linear.linear_vars]
+    columns, coefficients = [at for at, _ in places], list(map(pyomo.value, linear.linear_coefs))
 
-    if slot is NOW:
-        count = len(model.slots)
-        slots = np.flatnonzero(model.only.get((family, index), np.ones(count)))
+    if SLOT in constraint.axes:
+        if any(is_sum for _, is_sum in places):
+            raise AxisError(f"{family} has the axis slot, and a sum over the slots too")
+        slots = np.flatnonzero(where)
         lower, upper = _by_slot(bounds, count, float)[:, slots]
-        in_rows = np.tile(np.arange(len(slots)), len(columns))
         entries = _by_slot(columns, count, int)[:, slots], _by_slot(coefficients, count, float)[:, slots]
-        return _Rows(label, slots, lower, upper, in_rows, *(side.ravel() for side in entries))
-    # In a single row, a variable of `NOW` stands for the sum over the slots.
-    if np.ndarray in map(type, columns):
+        in_rows = np.tile(np.arange(len(slots)), len(columns))
+        return Rows(slots, lower, upper, in_rows, *(side.ravel() for side in entries))
+    if np.ndarray in map(type, (*columns, *coefficients, *bounds)):
         pairs = [np.broadcast_arrays(*pair) for pair in zip(columns, coefficients, strict=True)]
+        if any(map(np.ndim, bounds)) or any(
+            at.ndim > is_sum for (at, _), (_, is_sum) in zip(pairs, places, strict=True)
+        ):
+            raise AxisError(f"{family} has no axis slot, so it may hold slots only through `over_the_year`")
         columns, coefficients = (np.hstack(side).tolist() for side in zip(*pairs, strict=True))
     lower, upper = np.array(bounds, float).reshape(2, 1)
     entries = np.array(columns, int), np.array(coefficients, float)
-    return _Rows(label, np.array([slot]), lower, upper, np.zeros(len(columns), int), *entries)
+    return Rows(np.array([NONE]), lower, upper, np.zeros(len(columns), int), *entries)
+
+
+def _bounded(relation: Any) -> tuple[Any, Any, Any]:
+    """Pyomo has an equation, or left ≤ right. A side without variables becomes the bound."""
+    (left, right), is_equation = relation.args, isinstance(relation, EqualityExpression)
+    if not is_potentially_variable(right):
+        return right if is_equation else -np.inf, left, right
+    if not is_potentially_variable(left):
+        return left, right, left if is_equation else np.inf
+    return 0 if is_equation else -np.inf, left - right, 0
 
 
 def _by_slot(values: list[Any], count: int, kind: type) -> np.ndarray:
@@ -128,18 +159,18 @@ def _by_slot(values: list[Any], count: int, kind: type) -> np.ndarray:
     return table
 
 
-def _label(family: str, index: tuple[Any, ...]) -> tuple[Label, Any]:
-    named: tuple[Any, ...] = index if isinstance(index[0], str) else (SYSTEM, *index)
-    name, period, slot, *_ = (*named, NONE, NONE)
-    return (family, name, period), slot
+def _labels(model: Model, labels: list[Label], slots: list[np.ndarray], **further: type) -> pd.DataFrame:
+    """A column for each of the model's axes, empty where a family lacks it."""
+    families = [item.family for items in (model.variables, model.constraints) for item in items.values()]
+    axes = [axis for family in families for axis in family.axes if axis not in ("period", "slot")]
+    types = dict.fromkeys(("family", "name", *axes), "category") | {"period": "int32"} | further
+    table = pd.DataFrame({key: [label.get(key) for label in labels] for key in types}, dtype=object).astype(
+        types
+    )
+    table = table.take(np.repeat(table.index, [len(some) for some in slots])).reset_index(drop=True)
+    table.insert(len(types) - len(further), "slot", np.concatenate(slots).astype("int32"))
+    return table
 
 
-def _labels(labels: list[Label], slots: list[np.ndarray]) -> pd.DataFrame:
-    types = {"family": "category", "name": "category", "period": "int32"}
-    table = pd.DataFrame(labels, columns=list(types)).astype(types)
-    table = table.loc[table.index.repeat([len(some) for some in slots])].reset_index(drop=True)
-    return table.assign(slot=np.concatenate(slots).astype("int32"))
-
-
-def _joined(parts: list[_Rows], field: str) -> np.ndarray:
+def _joined(parts: list[Rows], field: str) -> np.ndarray:
     return np.concatenate([getattr(part, field) for part in parts])

@@ -1,21 +1,20 @@
-"""A Pyomo model that blocks add to, with the bookkeeping that the stored matrix needs.
+"""The model that blocks add to: variables, constraints, costs and terms of shared sums, all on named axes.
 
-Variables and constraints are indexed by a name, a period and a slot, in that order, as far as each
-applies. Blocks register cost terms instead of writing an objective, and they are discounted here.
+Rules are only kept here. They are called once every block has been added, so their order does not matter.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from math import inf
+from math import inf, prod
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyomo
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
-from mixplan.case.parameters import FIELDS
 from mixplan.case.system import SYSTEM
-from mixplan.model.each_slot import EACH_SLOT, BySlot, Only
+from mixplan.case.vocabulary import define
+from mixplan.model.axes import SLOT, Axis, AxisError, BySlot, Slot, checked
 from mixplan.model.problem import Problem
 from mixplan.solve.program import Family, Role
 
@@ -23,6 +22,7 @@ Expression = Any
 """Pyomo's variables, sums and relations, which have no static types."""
 Rule = Callable[..., Expression]
 SKIP = pyomo.Constraint.Skip
+ALL_SLOTS = "all slots"
 
 
 def weighted_sum(terms: Iterable[tuple[float, Expression]]) -> Expression:
@@ -30,142 +30,161 @@ def weighted_sum(terms: Iterable[tuple[float, Expression]]) -> Expression:
     return LinearExpression([MonomialTermExpression(term) for term in terms if term[0]])
 
 
+class Variable:
+    """A family of columns with the same bounds, indexed by a member of each of its axes."""
+
+    def __init__(self, model: "Model", name: str, axes: tuple[Axis, ...], family: Family) -> None:
+        self.name, self.axes, self.family, self._model = name, axes, family, model
+        self.lower, self.upper, self.integer = 0.0, inf, False
+        self.shape = tuple(len(model.problem.slots) if axis is SLOT else len(axis) for axis in axes)
+        self.first = sum(prod(earlier.shape) for earlier in model.variables.values())
+        self._elements: dict[Any, Expression] = {}
+        self._pyomo = pyomo.Var(pyomo.Any, dense=False, name=name)
+        self._pyomo.construct()
+
+    def __getitem__(self, keys: Any) -> Expression:
+        if (element := self._elements.get(keys)) is None:
+            index = keys if isinstance(keys, tuple) else (keys,)
+            element = self._elements[keys] = self._pyomo[len(self._elements)]
+            self._model.columns[id(element)] = self.columns(index), ALL_SLOTS in index[-1:]
+        return element
+
+    def over_the_year(self, *keys: Any, weights: np.ndarray | None = None) -> Expression:
+        """The sum over the slots, by default each by the hours of the year that it stands for."""
+        return (
+            BySlot(self._model.problem.slots.weight if weights is None else weights) * self[*keys, ALL_SLOTS]
+        )
+
+    def columns(self, keys: tuple[Any, ...]) -> Any:
+        """One position or, for a slot, one in each."""
+        at: Any = 0
+        if len(keys) != len(self.axes):
+            raise AxisError(f"{self.name} has the axes ({', '.join(self.family.axes)}), and was given {keys}")
+        for axis, size, key in zip(self.axes, self.shape, keys, strict=True):
+            if axis is SLOT and (isinstance(key, Slot) or key is ALL_SLOTS):
+                at = at * size + self._model.problem.slots.lagged(getattr(key, "lag", 0))
+            elif key in axis.positions:
+                at = at * size + axis.positions[key]
+            else:
+                raise AxisError(f"{key!r} is not on the axis {axis.name} of {self.name}")
+        return self.first + at
+
+
 @dataclass(frozen=True)
-class Declared:
-    """A family of variables, whose members share their bounds."""
+class Constraint:
+    axes: tuple[Axis, ...]
+    family: Family
+    rule: Rule
 
-    index: tuple[Sequence[Any], ...]
-    lower: float
-    upper: float
-    whole: bool
 
-    @property
-    def by_slot(self) -> bool:
-        return self.index[-1] is EACH_SLOT
+@dataclass(frozen=True)
+class Cost:
+    kind: str
+    parameter: str
+    amounts: Variable
+    is_capital: bool
+
+
+class Terms(list[Rule]):
+    """A sum to which any block may add a term, by decorating its rule with this."""
+
+    def __call__(self, rule: Rule) -> None:
+        self.append(rule)
+
+    def total(self, *keys: Any) -> Expression:
+        return sum(rule(*keys) for rule in self)
 
 
 class Model:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.periods = range(len(problem.timeline))
-        self.slots = range(len(problem.slots))
-        self.pyomo = pyomo.ConcreteModel()
-        self.variables: dict[str, Any] = {}
-        self.declared: dict[str, Declared] = {}
-        self.constraints: dict[str, Any] = {}
-        self.only: dict[tuple[str, tuple[Any, ...]], np.ndarray] = {}
-        """By family and index, the slots of a constraint that does not hold in all."""
-        self.families: dict[str, Family] = {}
-        self.cost_terms: list[dict[str, Any]] = []
+        self.areas, self.fuels = Axis("area", [SYSTEM]), Axis("fuel", problem.system.fuels)
+        self.periods = Axis("period", range(len(problem.timeline)))
+        self.days = Axis("day", dict.fromkeys(problem.slots.day[problem.slots.is_first]))
+        self.variables: dict[str, Variable] = {}
+        self.constraints: dict[str, Constraint] = {}
+        self.costs: list[Cost] = []
+        self.injection = Terms()
+        """MW into the balance, by zone, period and slot."""
+        self.firm_capacity = Terms()
+        """MW that count towards the reserve margin, by period."""
+        self.columns: dict[int, tuple[Any, bool]] = {}
+        """By the id of each Pyomo variable, its columns, and whether it stands for their sum."""
 
-    def __getitem__(self, family: str) -> Any:
+    def __getitem__(self, family: str) -> Variable:
         return self.variables[family]
 
-    def __contains__(self, family: str) -> bool:
-        return family in self.variables
+    def assets(self, *kinds: str) -> Axis:
+        """Those of these kinds, or all."""
+        system = self.problem.system
+        return Axis("asset", system.of_kind(*kinds) if kinds else system.technologies)
 
-    def system_values(self, parameter: str) -> list[float]:
-        return self.problem.values(SYSTEM, parameter).tolist()
+    def owners(self, axis: str) -> Axis:
+        """A block's own axis: the names that have rows of the parameters which belong to it."""
+        tracks = self.problem.parameters.tracks
+        return Axis(axis, sorted({name for name, parameter in tracks if axis in define(parameter).owners}))
+
+    def having(self, parameter: str, axis: Axis) -> Axis:
+        return axis.where(lambda name: self.problem.given(name, parameter))
 
     def values(self, names: Iterable[str], parameter: str) -> dict[str, list[float]]:
         """A parameter by name and period, as plain floats, with which Pyomo is quickest."""
         return {name: self.problem.values(name, parameter).tolist() for name in names}
 
-    def having(self, parameter: str, names: Iterable[str]) -> list[str]:
-        return [name for name in names if self.problem.given(name, parameter)]
+    def system_values(self, parameter: str) -> list[float]:
+        return self.problem.values(SYSTEM, parameter).tolist()
 
     def variable(
         self,
-        family: str,
-        *index: Sequence[Any],
-        free: bool = False,
-        whole: bool = False,
-        most: float | None = None,
-    ) -> Any:
-        """Variables that are at least 0, unless they are `free`.
-
-        Those over `EACH_SLOT` have a column in every slot. They take `NOW`, `BEFORE` or the number of a slot.
-        """
-        declared = Declared(index, -inf if free else 0, inf if most is None else most, whole)
-        variable = pyomo.Var(
-            *([pyomo.Any] if declared.by_slot else map(list, index)),
-            domain=pyomo.Integers if whole else pyomo.Reals,
-            bounds=(declared.lower, declared.upper),
-            dense=not declared.by_slot,
-        )
-        self.pyomo.add_component(f"{family}_variable", variable)
-        self.variables[family], self.declared[family] = variable, declared
-        return variable
-
-    def over_the_year(self, variable: Expression) -> Expression:
-        """The sum of a variable of `NOW` over the slots, by their weights."""
-        return BySlot(self.problem.slots.weight) * variable
+        name: str,
+        *axes: Axis,
+        unit: str,
+        role: Role | None = None,
+        lower: float = 0.0,
+        upper: float = inf,
+        integer: bool = False,
+        **meaning: Any,
+    ) -> Variable:
+        """By default `operation` if it differs within a year, and otherwise a `total`. See `Family` for the rest."""
+        names = checked(name, axes)
+        role = role or ("operation" if {"slot", "day"} & set(names) else "total")
+        if role == "decision" and not meaning.get("derived"):
+            meaning.setdefault("reported", f"{name}.{name}")  # That is how other studies find it.
+        variable = Variable(self, name, axes, Family(names, role, unit, **meaning))
+        variable.lower, variable.upper, variable.integer = lower, upper, integer
+        return _added(self.variables, name, variable)
 
     def constraint(
-        self,
-        *index: Sequence[Any],
-        unit: str,
-        says: str = "",
-        role: Role = "definition",
-        given: Sequence[str] = (),
-        soft: bool = False,
+        self, *axes: Axis, unit: str, role: Role = "definition", prefix: str = "", **meaning: Any
     ) -> Callable[[Rule], None]:
         """Decorates a rule, whose name becomes that of the family. See `Family` for the rest."""
 
         def add(rule: Rule) -> None:
-            family = rule.__name__
-
-            def relation(_: Any, *keys: Any) -> Expression:
-                if isinstance(found := rule(*keys), Only):
-                    found, self.only[family, keys] = found
-                return found
-
-            constraint = pyomo.Constraint(*map(list, index), rule=relation)
-            self.pyomo.add_component(family, constraint)
-            self.constraints[family] = constraint
-            parameters = (family,) if role == "limit" and not given else tuple(given)
-            self.families[family] = Family(role, unit, says or family.replace("_", " "), parameters, soft)
+            name = prefix + rule.__name__
+            usual: dict[str, Any] = {
+                "says": name.replace("_", " "),
+                "given": (name,) if role == "limit" else (),
+            }
+            meant = usual | meaning
+            family = Family(checked(name, axes), role, unit, **meant | {"given": tuple(meant["given"])})
+            _added(self.constraints, name, Constraint(axes, family, rule))
 
         return add
 
-    def limit(
-        self, *index: Sequence[Any], unit: str, says: str, given: Sequence[str] = (), soft: bool = False
-    ) -> Callable[[Rule], None]:
+    def limit(self, *axes: Axis, **meaning: Any) -> Callable[[Rule], None]:
         """A constraint that the user sets, through the parameter of the rule's name unless others are `given`."""
-        return self.constraint(*index, unit=unit, says=says, role="limit", given=given, soft=soft)
+        return self.constraint(*axes, role="limit", **meaning)
 
-    def charge(self, kind: str, parameter: str, amounts: Any) -> None:
-        """A yearly cost: the parameter's price for each unit of a variable by name and period, or by period."""
-        weights = self.problem.timeline.weights
-        for name, period, variable in self._priced(parameter, amounts):
-            self._add_terms(kind, name, parameter, period, variable, [(period, weights[period])])
+    def cost(self, kind: str, parameter: str, amounts: Variable, is_capital: bool = False) -> None:
+        """The parameter's price for each unit, yearly or, if it `is_capital`, overnight or as annuities."""
+        if amounts.family.role == "operation" or "period" not in amounts.family.axes or len(amounts.axes) > 2:
+            raise AxisError(
+                f"a cost goes on a decision or total by period and one more axis, not on {amounts.name}"
+            )
+        self.costs.append(Cost(kind, parameter, amounts, is_capital))
 
-    def charge_for_building(self, kind: str, parameter: str, amounts: Any) -> None:
-        """A cost of building, paid overnight or as annuities, at the price of the period of building."""
-        timeline = self.problem.timeline
-        for name, period, variable in self._priced(parameter, amounts):
-            if self.problem.system.investment == "overnight":
-                payments = [(period, timeline.overnight_weights[period])]
-            else:
-                annuities = timeline.annuities(period, self.problem.values(name, "lifetime")[period])
-                payments = [(paid, weight) for paid, weight in enumerate(annuities) if weight]
-            self._add_terms(kind, name, parameter, period, variable, payments)
 
-    def _priced(self, parameter: str, amounts: Any) -> Iterator[tuple[str, int, Any]]:
-        for index, variable in amounts.items():
-            name, period = index if isinstance(index, tuple) else (SYSTEM, index)
-            if self.problem.given(name, parameter):
-                yield name, period, variable
-
-    def _add_terms(
-        self,
-        kind: str,
-        name: str,
-        parameter: str,
-        period: int,
-        variable: Any,
-        payments: list[tuple[int, float]],
-    ) -> None:
-        term = {"variable": variable, "kind": kind, "name": name, "parameter": parameter, "period": period}
-        term |= {which: self.problem.values(name, parameter, which)[period] for which in FIELDS}
-        self.cost_terms += [term | {"paid": paid, "weight": weight} for paid, weight in payments]
+def _added(families: dict[str, Any], name: str, item: Any) -> Any:
+    if name in families:
+        raise AxisError(f"there is a family {name} already")
+    return families.setdefault(name, item)

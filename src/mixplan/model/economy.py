@@ -7,7 +7,8 @@ output could fall below zero stays explicit: a row holds it at zero, and a surpl
 
 import numpy as np
 
-from mixplan.model.core import Expression, Model, weighted_sum
+from mixplan.model.axes import Axis
+from mixplan.model.core import Expression, Model, Variable, weighted_sum
 from mixplan.model.economy_flows import Flows
 
 ECONOMY_PARAMETERS = ("demand_index", "base_generation", "investment")
@@ -18,8 +19,9 @@ def add_economy(model: Model) -> None:
         return
     flows, periods = Flows(model.problem), model.periods
     explicit = {flows.sectors[sector]: sector for sector in flows.explicit}
-    sector_co2 = model.variable("sector_co2", periods, free=True)
-    buyers = _buyers(model, flows, explicit)
+    sector_co2 = model.variable("sector_co2", periods, unit="t/yr", lower=-np.inf)
+    sectors, money = Axis("sector", explicit), f"{model.problem.system.currency}/yr"
+    buyers = _buyers(model, flows, explicit, model.variable("sector_surplus", sectors, periods, unit=money))
 
     def total(per_output: np.ndarray, p: int, per_mwh: float = 0.0) -> Expression:
         """Something that is proportional to each sector's output, summed over all that the economy makes."""
@@ -43,20 +45,15 @@ def add_economy(model: Model) -> None:
     def economy_co2(p: int) -> Expression:
         return sector_co2[p] == total(flows.co2_intensity[p], p)
 
-    money = f"{model.problem.system.currency}/yr"
-
-    @model.constraint(
-        list(explicit), periods, unit=money, says="an output of at least 0", given=["demand_index"]
-    )
+    @model.constraint(sectors, periods, unit=money, says="an output of at least 0", given=["demand_index"])
     def sector_output(name: str, p: int) -> Expression:
         return total(_only(explicit[name], len(flows.sectors)), p) >= 0
 
 
 def _buyers(
-    model: Model, flows: Flows, explicit: dict[str, int]
+    model: Model, flows: Flows, explicit: dict[str, int], surplus: Variable
 ) -> list[list[tuple[np.ndarray, Expression]]]:
     """In each period, the variables that call for goods, with the goods for one unit of each."""
-    surplus = model.variable("sector_surplus", list(explicit), model.periods)
     buyers = [
         [(goods, model["generation"][name, p]) for name, goods in flows.inputs.items()]
         + [(_only(sector, len(flows.sectors) + 1), surplus[name, p]) for name, sector in explicit.items()]

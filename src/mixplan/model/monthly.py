@@ -10,15 +10,14 @@ from scipy import sparse
 
 from mixplan.case.parameters import Field, Key
 from mixplan.case.system import SYSTEM
-from mixplan.model.commitment import committed_plants
+from mixplan.model.axes import Axis
+from mixplan.model.commitment import committed_assets
 from mixplan.model.core import SKIP, Expression, Model, weighted_sum
 from mixplan.model.problem import Problem
 from mixplan.series.slots import HOURS_PER_YEAR
-from mixplan.solve.program import Program
+from mixplan.solve.program import NONE, Program
 
 MONTHS = 12
-YEARLY_LIMITS = ("co2_cap", "co2_peak_year", "allowance", "supply_limit", "purchase_limit", "utilisation")
-"""The families of rows on operation that a year's months meet together."""
 
 
 class CreditCurve(NamedTuple):
@@ -53,10 +52,16 @@ class MonthlyProblem(Problem):
         return super().values(name, parameter, which)
 
 
+def yearly_limits(program: Program) -> list[str]:
+    """The families of limits on what is run over a year or more."""
+    limits = program.rows_where(lambda family: family.role == "limit" and "slot" not in family.axes)
+    return program.rows["family"].iloc[limits[~program.is_on_fleet[limits]]].unique().tolist()
+
+
 def over_years(program: Program, families: Collection[str]) -> Program:
     """The program with each year's twelve rows of these families as their mean, under January's label."""
     rows = program.rows
-    is_yearly = rows["family"].isin(families).to_numpy()
+    is_yearly = (rows["family"].isin(families) & (rows["period"] != NONE)).to_numpy()
     labels = rows.assign(year=rows["period"] // MONTHS, row=np.arange(len(rows)))[is_yearly]
     years = labels.groupby(["family", "name", "year"], observed=True)["row"]
     first, share = np.arange(len(rows)), np.ones(len(rows))
@@ -81,10 +86,14 @@ def build_limits(problem: Problem) -> dict[Key, np.ndarray]:
 
 def add_yearly_build_limits(model: Model) -> None:
     assert isinstance(model.problem, MonthlyProblem)
-    limits, januaries = model.problem.by_year, model.periods[::MONTHS]
+    limits, januaries = model.problem.by_year, model.periods.where(lambda p: not p % MONTHS)
 
     @model.limit(
-        [name for name, _ in limits], januaries, unit="MW", says="the build limit", given=["build_limit"]
+        Axis("asset", (name for name, _ in limits)),
+        januaries,
+        unit="MW",
+        says="the build limit",
+        given=["build_limit"],
     )
     def yearly_build_limit(name: str, p: int) -> Expression:
         most = limits[name, "build_limit"][p // MONTHS]
@@ -97,32 +106,29 @@ def add_falling_credit(model: Model) -> None:
     assert isinstance(problem, MonthlyProblem)
     if not (curves := problem.credit_curves):
         return
-    lost = model.variable("lost_credit", list(curves), model.periods)
+    lost = model.variable("lost_credit", shared := Axis("series", curves), model.periods, unit="MW")
+    model.firm_capacity(lambda p: -sum(lost[series, p] for series in curves))
     names = [name for curve in curves.values() for name in curve.names]
     credit, available = model.values(names, "credit"), model.values(names, "availability")
-    lines = range(max(curve.slopes.shape[1] for curve in curves.values()))
+    segments = Axis("segment", range(1, max(curve.slopes.shape[1] for curve in curves.values())))
 
-    # Σ credit × capacity − lost ≤ intercept + slope × Σ availability × capacity, for each line
-    @model.constraint(list(curves), model.periods, lines, unit="MW", says="the credit that falls with size")
-    def credit_curve(series: str, p: int, line: int) -> Expression:
-        curve, at = curves[series], (p % MONTHS, line)
+    # Σ credit × capacity − lost ≤ intercept + slope × Σ availability × capacity, for each segment
+    @model.constraint(shared, model.periods, segments, unit="MW", says="the credit that falls with size")
+    def credit_curve(series: str, p: int, segment: int) -> Expression:
+        curve, at = curves[series], (p % MONTHS, segment)
         fall = weighted_sum(
             (float(credit[name][p] - curve.slopes[at] * available[name][p]), model["capacity"][name, p])
             for name in curve.names
         )
-        return fall - lost[series, p] <= float(curve.intercepts[at]) if line else SKIP
-
-    for p, reserve in model.constraints["reserve"].items():
-        least, firm, _ = reserve.to_bounded_expression()
-        reserve.set_value(firm - sum(lost[series, p] for series in curves) >= least)
+        return fall - lost[series, p] <= float(curve.intercepts[at])
 
 
 def add_operating_costs(model: Model) -> None:
     """Totals that only operated days can fill in, so that their costs are counted like all others."""
-    starts = model.variable("starts", committed_plants(model.problem), model.periods)
-    model.charge("start", "start_cost", starts)
-    model.charge("stop", "stop_cost", starts)
-    model.charge("curtailment", "curtailment_cost", model.variable("curtailed", model.periods))
+    starts = model.variable("starts", committed_assets(model.problem), model.periods, unit="MW/yr")
+    model.cost("start", "start_cost", starts)
+    model.cost("stop", "stop_cost", starts)
+    model.cost("curtailment", "curtailment_cost", model.variable("curtailed", model.periods, unit="MWh/yr"))
 
 
 def add_energy_reserve(model: Model) -> None:
@@ -131,13 +137,13 @@ def add_energy_reserve(model: Model) -> None:
     if not problem.given(SYSTEM, "energy_reserve"):
         return
     margin, weight = model.system_values("energy_reserve"), problem.slots.weight
-    available = {name: problem.availability(name) @ weight for name in system.plants}
+    available = {name: problem.capacity_factor(name) @ weight for name in system.plants}
     usable = {
         name: np.minimum(hours, problem.values(name, "utilisation") * HOURS_PER_YEAR)
         for name, hours in available.items()
     }
     bought = _imported(
-        problem, {name: problem.availability(name) @ weight for name in system.of_kind("import")}
+        problem, {name: problem.capacity_factor(name) @ weight for name in system.of_kind("import")}
     )
     load = problem.load_shape() @ weight
 
@@ -170,11 +176,11 @@ def add_negative_reserve(model: Model) -> None:
         return
     share, shares = model.system_values("negative_reserve"), problem.slots.weight / HOURS_PER_YEAR
     depth = {
-        name: problem.availability(name) @ shares * (1 - problem.values(name, "min_output"))
+        name: problem.capacity_factor(name) @ shares * (1 - problem.values(name, "min_output"))
         for name in system.of_kind("dispatchable", "storage")
     }
     bought = _imported(
-        problem, {name: problem.availability(name) @ shares for name in system.of_kind("import")}
+        problem, {name: problem.capacity_factor(name) @ shares for name in system.of_kind("import")}
     )
     stated = model.system_values("peak") if problem.given(SYSTEM, "peak") else None
     peak_per_demand = problem.peak_per_demand().tolist()

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from mixplan.model.long_table import by_name_and_period
 from mixplan.model.problem import Problem
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Solution
@@ -27,7 +26,12 @@ class Plan:
         return self.solution.x[self.program.columns_of(family)].reshape(shape) + 0.0
 
     def table(self, key: str, names: list[str], **columns: np.ndarray) -> pd.DataFrame:
-        return by_name_and_period(self.problem.timeline, key, names, **columns)
+        """A long table of arrays by name and period, with the names in the column `key`."""
+        table = self.problem.timeline.labels().merge(
+            pd.DataFrame({key: np.array(names, object)}), how="cross"
+        )
+        shape = (len(names), len(self.problem.timeline))
+        return table.assign(**{name: np.reshape(values, shape).T.ravel() for name, values in columns.items()})
 
     @property
     def load(self) -> np.ndarray:

@@ -2,14 +2,17 @@
 
 from math import inf
 
+from mixplan.model.axes import Axis
 from mixplan.model.core import SKIP, Expression, Model, weighted_sum
 
 
 def add_pollution(model: Model) -> None:
     system, periods = model.problem.system, model.periods
-    pollutants = list(system.pollutants)
-    treated = model.variable("treated", system.controls, periods)
-    escaped = model.variable("escaped", pollutants, periods)
+    pollutants, controls = Axis("substance", system.pollutants), Axis("control", system.controls)
+    treated = model.variable(
+        "treated", controls, periods, unit="t/yr", reported="treatment.treated" if controls else ""
+    )
+    escaped = model.variable("escaped", pollutants, periods, unit="t/yr")
     factor = {pollutant: model.values(system.technologies, pollutant) for pollutant in pollutants}
     removal, most = model.values(system.controls, "removal"), model.values(pollutants, "allowance")
 
@@ -18,7 +21,7 @@ def add_pollution(model: Model) -> None:
             (rate[p], model["generation"][name, p]) for name, rate in factor[pollutant].items()
         )
 
-    @model.constraint(pollutants, periods, unit="t/yr", says="the pollutant made", given=pollutants)
+    @model.constraint(pollutants, periods, unit="t/yr", says="the pollutant made", given=list(pollutants))
     def treatment(pollutant: str, p: int) -> Expression:
         controls = system.pollutants[pollutant]
         return sum(treated[control, p] for control in controls) == made(pollutant, p) if controls else SKIP
@@ -36,4 +39,4 @@ def add_pollution(model: Model) -> None:
     def allowance(pollutant: str, p: int) -> Expression:
         return escaped[pollutant, p] <= most[pollutant][p] if most[pollutant][p] < inf else SKIP
 
-    model.charge("treatment", "treatment_cost", treated)
+    model.cost("treatment", "treatment_cost", treated)

@@ -9,7 +9,6 @@ import pandas as pd
 
 from mixplan.case.parameters import Field, Key, Parameters
 from mixplan.case.system import SYSTEM, System
-from mixplan.case.unused import Inputs
 from mixplan.errors import InputError
 from mixplan.model.timeline import Timeline
 from mixplan.series.slots import HOURS_PER_YEAR, Slots
@@ -33,8 +32,6 @@ class Problem:
     time: TimeSpec = field(default_factory=TimeSpec)
     economy: Tables | None = None
     """The disaggregated input-output tables."""
-    inputs: Inputs | None = None
-    """What the user gave, where no lineage record holds it."""
 
     def __post_init__(self) -> None:
         periods, slots, count = len(self.timeline), len(self.slots), len(self.system.technologies)
@@ -91,7 +88,7 @@ class Problem:
         """MW of peak load per MWh of yearly demand, by period."""
         return np.full(len(self.timeline), self.slots.peak_load / self.slots.mean_load / HOURS_PER_YEAR)
 
-    def availability(self, technology: str) -> np.ndarray:
+    def capacity_factor(self, technology: str) -> np.ndarray:
         """The most output per MW, by period and slot."""
         series = self.system.technologies[technology].series
         if series:

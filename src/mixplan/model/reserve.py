@@ -10,7 +10,7 @@ def add_reserve(model: Model) -> None:
     problem, system = model.problem, model.problem.system
     if not problem.given(SYSTEM, "reserve_margin"):
         return
-    peak, margin = model.variable("peak", model.periods), model.system_values("reserve_margin")
+    peak, margin = model.variable("peak", model.periods, unit="MW"), model.system_values("reserve_margin")
     stated = model.system_values("peak") if problem.given(SYSTEM, "peak") else None
     peak_per_demand = problem.peak_per_demand().tolist()
 
@@ -20,6 +20,10 @@ def add_reserve(model: Model) -> None:
 
     credit = {name: problem.credit(name).tolist() for name in system.technologies}
     bought = model.values(system.of_kind("import"), "capacity_limit")
+
+    @model.firm_capacity
+    def of_plants(p: int) -> Expression:
+        return weighted_sum((credit[name][p], model["capacity"][name, p]) for name in system.fleet)
 
     # Σ credit × capacity ≥ peak × (1 + margin), where an import counts with its limit
     @model.constraint(
@@ -31,6 +35,5 @@ def add_reserve(model: Model) -> None:
         soft=True,
     )
     def reserve(p: int) -> Expression:
-        firm = weighted_sum((credit[name][p], model["capacity"][name, p]) for name in system.fleet)
         imported = sum(credit[name][p] * limit[p] for name, limit in bought.items() if limit[p] < inf)
-        return firm - (1 + margin[p]) * peak[p] >= -imported
+        return model.firm_capacity.total(p) - (1 + margin[p]) * peak[p] >= -imported

@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from mixplan.lineage.workings import WORKINGS, workings
 from mixplan.model.economy_results import economy_tables
 from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
+from mixplan.model.reported import reported_tables
+from mixplan.model.workings import WORKINGS, workings
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Solution
 from mixplan.tables import Tables, labelled, stack, with_units
@@ -32,7 +33,8 @@ def plan_tables(
     tables: Tables = {}
     if solution.found:
         plan = Plan(problem, program, solution)
-        tables = _fleet(plan) | _fuel(plan) | _costs(plan, prices) | _emissions(plan) | _slots(plan)
+        tables = _with_details(reported_tables(problem, program, solution.x), problem)
+        tables |= _costs(plan, prices) | _emissions(plan) | _prices(plan)
         if problem.system.has_economy:
             tables |= economy_tables(plan, tables["emissions"])
         tables[WORKINGS] = workings(problem, program, solution, prices)
@@ -57,24 +59,17 @@ def herfindahl(amounts: np.ndarray) -> float:
     return float(amounts @ amounts / amounts.sum() ** 2) if amounts.sum() > 0 else np.nan
 
 
-def _fleet(plan: Plan) -> Tables:
-    system = plan.problem.system
-    capacity = plan.table(
-        "technology", system.fleet, capacity=plan.by_period("capacity"), new=plan.by_period("new")
+def _with_details(tables: Tables, problem: Problem) -> Tables:
+    """What only the case knows: each fuel's unit, and what each control removes."""
+    fuel, system = tables["fuel"], problem.system
+    fuel["unit"] = (
+        fuel["fuel"].map({name: f"{problem.fuel_unit(name)}/yr" for name in system.fuels}).astype(object)
     )
-    generation = plan.table("technology", list(system.technologies), generation=plan.by_period("generation"))
-    return {
-        "capacity": with_units(capacity, capacity="MW", new="MW"),
-        "generation": with_units(generation, generation="MWh/yr"),
-    }
-
-
-def _fuel(plan: Plan) -> Tables:
-    fuels = plan.problem.system.fuels
-    table = plan.table("fuel", fuels, use=plan.by_period("fuel"))
-    units = {fuel: f"{plan.problem.fuel_unit(fuel)}/yr" for fuel in fuels}
-    table["unit"] = table["fuel"].map(units).astype(object)
-    return {"fuel": with_units(table, use="MWh/yr or t/yr")}
+    if (treatment := tables.get("treatment")) is not None:
+        removes = {control: name for name, controls in system.pollutants.items() for control in controls}
+        treatment.insert(len(treatment.columns) - 1, "substance", treatment["control"].map(removes))
+    tables["capacity"]["new"] = tables["capacity"].pop("new")
+    return tables | {"fuel": with_units(fuel, use="MWh/yr or t/yr")}
 
 
 def _costs(plan: Plan, prices: np.ndarray | None) -> Tables:
@@ -98,33 +93,20 @@ def _emissions(plan: Plan) -> Tables:
         if substance in escaped and names:
             made *= escaped[substance] / np.where(made.sum(axis=0) > 0, made.sum(axis=0), 1)
         parts.append(plan.table("name", names, substance=np.full(made.shape, substance, object), amount=made))
-    tables = {"emissions": with_units(stack(parts), amount="t/yr")}
-    if system.controls:
-        pollutants = [pollutant for pollutant, controls in system.pollutants.items() for _ in controls]
-        removed = np.repeat(np.array(pollutants, object), len(problem.timeline))
-        treated = plan.table("control", system.controls, substance=removed, treated=plan.by_period("treated"))
-        tables["treatment"] = with_units(treated, treated="t/yr")
-    return tables
+    return {"emissions": with_units(stack(parts), amount="t/yr")}
 
 
-def _slots(plan: Plan) -> Tables:
-    problem, system = plan.problem, plan.problem.system
-    slots = problem.slots.description().drop(columns="duration")
-    frame = problem.timeline.labels().merge(slots, how="cross")
-    units = {"hour": "h", "weight": "h/yr"}
-
-    names, output = list(system.technologies), plan.by_slot("output")
-    stores = [names.index(name) for name in system.of_kind("storage")]
-    charge, level = np.zeros_like(output), np.full_like(output, np.nan)
-    charge[stores], level[stores] = plan.by_slot("charge"), plan.by_slot("level")
-    dispatch = frame.iloc[np.tile(np.arange(len(frame)), len(names))].reset_index(drop=True)
-    dispatch["technology"] = np.repeat(np.array(names, dtype=object), len(frame))
-    dispatch = dispatch.assign(output=output.ravel(), charge=charge.ravel(), level=level.ravel())
-
-    duals, hours = plan.solution.duals, np.outer(problem.timeline.weights, problem.slots.weight).ravel()
+def _prices(plan: Plan) -> Tables:
+    problem, duals = plan.problem, plan.solution.duals
+    table = problem.timeline.labels().merge(problem.slots.description().drop(columns="duration"), how="cross")
+    hours = np.outer(problem.timeline.weights, problem.slots.weight).ravel()
     price = np.nan if duals is None else duals[plan.program.rows_of("balance")] / hours + 0.0
-    prices = frame.assign(price=price, load=plan.load.ravel(), unserved=plan.unserved.ravel())
-    return {
-        "dispatch": with_units(dispatch, **units, output="MW", charge="MW", level="MWh"),
-        "prices": with_units(prices, **units, price=f"{system.currency}/MWh", load="MW", unserved="MW"),
+    table = table.assign(price=price, load=plan.load.ravel(), unserved=plan.unserved.ravel())
+    units = {
+        "hour": "h",
+        "weight": "h/yr",
+        "price": f"{problem.system.currency}/MWh",
+        "load": "MW",
+        "unserved": "MW",
     }
+    return {"prices": with_units(table, **units)}

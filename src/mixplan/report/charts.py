@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from mixplan.report.numbers import readable
+from mixplan.numbers import readable
 
 Chart = dict[str, Any]
 Channel = dict[str, Any]

@@ -6,8 +6,8 @@ import pandas as pd
 
 from mixplan.case.unused import listed
 from mixplan.methods.operating.caveats import burning, troubles, unchecked
+from mixplan.numbers import amount, figure, readable
 from mixplan.report.charts import Answer
-from mixplan.report.numbers import amount, figure, readable
 from mixplan.report.results import Results
 from mixplan.tables import units_of
 

@@ -8,6 +8,17 @@ from mixplan.series.typical import compare_with_history, group_days, typical_slo
 from mixplan.tables import Tables
 
 
+def generated_years(history: pd.DataFrame, years: int, seed: int) -> pd.DataFrame:
+    from mixplan.series.sequences.generator import fit  # The copula libraries take seconds to load.
+
+    return fit(history).years(years, seed, "1h")
+
+
+def weather_of(history: pd.DataFrame, time: TimeSpec, seed: int) -> pd.DataFrame:
+    """The years from which slots are cut."""
+    return generated_years(history, time.years, seed) if time.weather == "generated" else history
+
+
 def cut_year(history: pd.DataFrame | None, mode: str, time: TimeSpec, seed: int) -> Tables:
     """The table `slots` and, for typical days, their `calendar` and their errors."""
     if history is None or mode != "typical":

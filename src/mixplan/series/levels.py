@@ -4,8 +4,8 @@ import logging
 
 import pandas as pd
 
-from mixplan.case.units import amount, converts, factor
 from mixplan.errors import InputError, Place
+from mixplan.reading.units import amount, converts, factor
 from mixplan.series.record import HOUR, Record
 from mixplan.series.spec import SeriesSpec
 

@@ -5,8 +5,8 @@ import logging
 import numpy as np
 import pandas as pd
 
-from mixplan.case.units import amount
 from mixplan.errors import Faults, InputError, Place
+from mixplan.reading.units import amount
 from mixplan.series.record import DAY, HOUR, Record, in_words, is_night_of_clock_change
 
 log = logging.getLogger(__name__)

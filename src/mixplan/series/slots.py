@@ -1,13 +1,14 @@
 """The slots of a model year. A slot's duration is apart from its weight, the hours that it stands for."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
 from mixplan.series.spec import LOAD
-from mixplan.tables import with_units
+from mixplan.tables import Tables, with_units
 
 HOURS_PER_YEAR = 8760
 PROFILE = "series."
@@ -42,17 +43,24 @@ class Slots:
     def has_load(self) -> bool:
         return LOAD in self.profiles
 
-    @property
+    @cached_property
     def is_first(self) -> np.ndarray:
         return np.r_[True, self.day[1:] != self.day[:-1]]
 
-    @property
-    def previous(self) -> np.ndarray:
-        """The slot before each; before a day's first comes its last."""
-        firsts = np.flatnonzero(self.is_first)
-        previous = np.arange(len(self)) - 1
-        previous[firsts] = np.r_[firsts[1:], len(self)] - 1
-        return previous
+    @cached_property
+    def position(self) -> np.ndarray:
+        """Of each slot within its day, from 0."""
+        return np.arange(len(self)) - np.flatnonzero(self.is_first)[self.is_first.cumsum() - 1]
+
+    def lagged(self, steps: int) -> np.ndarray:
+        """The slot so many before each, round its day."""
+        own = np.arange(len(self))
+        return own - self.position + (self.position - steps) % self._day_lengths if steps else own
+
+    @cached_property
+    def _day_lengths(self) -> np.ndarray:
+        lengths = np.diff(np.flatnonzero(self.is_first), append=len(self))
+        return lengths.repeat(lengths)
 
     def description(self) -> pd.DataFrame:
         columns = {"slot": np.arange(len(self)), "day": self.day, "hour": self.hour, "time": self.time}
@@ -69,7 +77,8 @@ class Slots:
         return with_units(table, mean_load="MW", peak_load="MW")
 
     @classmethod
-    def from_table(cls, table: pd.DataFrame, margins: pd.DataFrame | None = None) -> Self:
+    def from_tables(cls, days: Tables) -> Self:
+        table, margins = days["slots"], days.get("margins")
         return cls(
             day=table["day"].to_numpy(),
             hour=table["hour"].to_numpy(),

@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from mixplan.case.reading.spec import FileFormat
-from mixplan.case.sources import Source
-from mixplan.case.strict import Strict
+from mixplan.reading.sources import Source
+from mixplan.reading.spec import FileFormat
+from mixplan.reading.strict import Strict
 from mixplan.series.reading.zones import zone_named
 
 LOAD = "load"

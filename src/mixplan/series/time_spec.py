@@ -3,9 +3,9 @@
 from datetime import date
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, Field, PositiveInt
+from pydantic import AfterValidator, BeforeValidator, Field, PositiveInt
 
-from mixplan.case.strict import Strict, Watched
+from mixplan.reading.strict import Strict, Watched
 
 
 def _is_month_and_day(text: str) -> str:
@@ -52,3 +52,9 @@ class Refinement(Strict):
     days: PositiveInt = 2
     """Added in each round."""
     rounds: PositiveInt = 10
+
+
+RefinementOrSwitch = Annotated[
+    Refinement | None,
+    BeforeValidator(lambda given: {True: {}, False: None}[given] if isinstance(given, bool) else given),
+]

@@ -1,8 +1,8 @@
 """Solves a program period by period, by Benders cuts.
 
-The master holds the build decisions and the yearly totals, and so every cost. Each block holds the slots
+The master holds the build decisions and the yearly totals, and so every cost. Each subproblem holds the slots
 of one period, and only answers whether those totals can be operated; if not, it gives a cut. Once every
-block can, the master's optimum is that of the whole program. The cuts stay valid through any change to
+subproblem can, the master's optimum is that of the whole program. The cuts stay valid through any change to
 the master, so each further point of a search needs only a few more.
 """
 
@@ -17,8 +17,8 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from mixplan.solve import scaling
-from mixplan.solve.benders_blocks import Block
 from mixplan.solve.benders_cuts import Cut, Pool, as_rows
+from mixplan.solve.benders_subproblems import Subproblem
 from mixplan.solve.cone import ConicSolver
 from mixplan.solve.program import NONE, Program
 from mixplan.solve.solver import Context, Solution, sizes_of
@@ -27,58 +27,65 @@ log = logging.getLogger(__name__)
 
 SPLIT_FROM = 4_000
 """Columns, below which the whole program is as quick."""
-BLOCKS_FOR_ONE_SOLVE = 10
-"""The first cuts are dear. They pay once many blocks share them, or many solves."""
+SUBPROBLEMS_FOR_ONE_SOLVE = 10
+"""The first cuts are dear. They pay once many subproblems share them, or many solves."""
 MOST_ROUNDS = 300
 FAR = 2.0**20
 """Times a column's unit."""
 
 
-def blocks_by_period(program: Program) -> np.ndarray:
-    """The block of each column: its period if it belongs to a slot, and otherwise NONE, for the master."""
-    return np.where(program.columns["slot"] == NONE, NONE, program.columns["period"])
+def subproblems_by_period(program: Program) -> np.ndarray:
+    """The subproblem of each column: its period if it is operation, and otherwise NONE, for the master."""
+    return np.where(program.has_role("operation"), program.columns["period"], NONE)
 
 
 class Benders:
     """Used like a `Solver`, except that costs, bounds and new rows may touch only the master's columns."""
 
-    def __init__(self, program: Program, context: Context, blocks: np.ndarray) -> None:
-        """A row may join the master's columns to those of one block. Without blocks, this is a plain solver."""
+    def __init__(self, program: Program, context: Context, subproblems: np.ndarray) -> None:
+        """A row may join the master's columns to those of one subproblem. With none, this is a plain solver."""
         self.context, self._program = context, program
-        row_blocks = _row_blocks(program, blocks)
-        self.kept, kept_rows = np.flatnonzero(blocks == NONE), np.flatnonzero(row_blocks == NONE)
+        row_subproblems = _row_subproblems(program, subproblems)
+        self.kept, kept_rows = np.flatnonzero(subproblems == NONE), np.flatnonzero(row_subproblems == NONE)
         self._column_at = _positions(self.kept, len(program.columns))
         self._row_at = _positions(kept_rows, len(program.rows))
         self.totals = self._part(kept_rows)
         """The master's part of the program, in which positions are those of `master`."""
 
-        sizes, whole = sizes_of(program), self.totals.columns["whole"].to_numpy()
+        sizes, integer = sizes_of(program), self.totals.columns["integer"].to_numpy()
         bounds = self.totals.column_bounds(), self.totals.row_bounds()
-        self.master = ConicSolver(self.totals.matrix, *bounds, context, whole, sizes[self.kept])
+        self.master = ConicSolver(self.totals.matrix, *bounds, context, integer, sizes[self.kept])
         self.master.minimise(self.totals.cost())
-        self._blocks = [
-            Block(
+        self._subproblems = [
+            Subproblem(
                 program,
-                np.flatnonzero(row_blocks == label),
-                np.flatnonzero(blocks == label),
+                np.flatnonzero(row_subproblems == label),
+                np.flatnonzero(subproblems == label),
                 self.kept,
                 sizes,
             )
-            for label in np.unique(blocks[blocks != NONE])
+            for label in np.unique(subproblems[subproblems != NONE])
         ]
-        self._pool = Pool(self._blocks, context)
+        self._pool = Pool(self._subproblems, context)
         self._cuts: dict[int, Cut] = {}
 
     @classmethod
     def of(
-        cls, program: Program, context: Context, for_sweep: bool = False, blocks: np.ndarray | None = None
+        cls,
+        program: Program,
+        context: Context,
+        for_sweep: bool = False,
+        subproblems: np.ndarray | None = None,
     ) -> Self:
-        """Split, by default by period, where that pays: for a large program with slots and no whole numbers."""
-        blocks, columns = blocks_by_period(program) if blocks is None else blocks, program.columns
-        is_large = len(blocks) >= SPLIT_FROM and columns["slot"].max() > 0
-        has_blocks = blocks.max() + 1 >= (2 if for_sweep else BLOCKS_FOR_ONE_SOLVE)
-        pays = is_large and has_blocks and not columns["whole"].any()
-        return cls(program, context, blocks if pays else np.full(len(blocks), NONE))
+        """Split, by default by period, where that pays: for a large program with slots and no integers."""
+        subproblems, columns = (
+            subproblems_by_period(program) if subproblems is None else subproblems,
+            program.columns,
+        )
+        is_large = len(subproblems) >= SPLIT_FROM and columns["slot"].max() > 0
+        has_subproblems = subproblems.max() + 1 >= (2 if for_sweep else SUBPROBLEMS_FOR_ONE_SOLVE)
+        pays = is_large and has_subproblems and not columns["integer"].any()
+        return cls(program, context, subproblems if pays else np.full(len(subproblems), NONE))
 
     def minimise(self, cost: np.ndarray) -> None:
         columns, own = np.flatnonzero(cost), np.zeros(len(self.master.sizes))
@@ -112,7 +119,7 @@ class Benders:
         search, started, rounds = search or self.master.solve, monotonic(), 0
         while True:
             solution, rounds = search(), rounds + 1
-            if solution.status == "unbounded" and self._blocks:
+            if solution.status == "unbounded" and self._subproblems:
                 self._bound_the_master(search)
             elif not solution.found:
                 return solution
@@ -122,11 +129,17 @@ class Benders:
             elif monotonic() - started > (self.context.solver.time_limit or np.inf):
                 return Solution("time_limit")
             elif rounds >= MOST_ROUNDS:
-                self._absorb([block for block in self._blocks if not block.is_operated_at(solution.x)])
+                self._absorb(
+                    [
+                        subproblem
+                        for subproblem in self._subproblems
+                        if not subproblem.is_operated_at(solution.x)
+                    ]
+                )
 
     def _add_cuts(self, x: np.ndarray) -> bool:
-        """Whether the master has changed; if not, every block is operated at x."""
-        cuts, stuck = self._pool.separate(self._blocks, x)
+        """Whether the master has changed; if not, every subproblem is operated at x."""
+        cuts, stuck = self._pool.separate(self._subproblems, x)
         if cuts:
             rows = self.master.add_rows(as_rows(cuts), lower=[cut.least for cut in cuts])
             self._cuts |= dict(zip(rows.tolist(), cuts, strict=True))
@@ -135,7 +148,10 @@ class Benders:
 
     def _bound_the_master(self, search: Callable[[], Solution]) -> None:
         """Until it has cuts, the master may gain without end, as by making energy that nobody uses."""
-        master, links = self.master, np.unique(np.concatenate([block.links for block in self._blocks]))
+        master, links = (
+            self.master,
+            np.unique(np.concatenate([subproblem.links for subproblem in self._subproblems])),
+        )
         lower, upper, far = master.lower[links], master.upper[links], FAR * master.sizes[links]
         master.bound_columns(
             links, np.where(np.isinf(lower), -far, lower), np.where(np.isinf(upper), far, upper)
@@ -143,32 +159,32 @@ class Benders:
         solution = search()
         master.bound_columns(links, lower, upper)
         if not (solution.found and self._add_cuts(solution.x)):
-            self._absorb(list(self._blocks))
+            self._absorb(list(self._subproblems))
 
-    def _absorb(self, blocks: list[Block]) -> None:
-        """Moves blocks into the master, which is slower but always exact, when cuts get no further."""
-        for block in blocks:
-            log.debug(f"a block of {len(block.columns)} columns joins the master")
-            typical = block.sizes * scaling.TYPICAL_VALUE
-            self._column_at[block.columns] = self.master.add_columns(typical, *block.column_bounds)
-            rows = self._program.matrix[block.rows]
-            shape = (len(block.rows), len(self.master.sizes))
+    def _absorb(self, subproblems: list[Subproblem]) -> None:
+        """Moves subproblems into the master, which is slower but always exact, when cuts get no further."""
+        for subproblem in subproblems:
+            log.debug(f"a subproblem of {len(subproblem.columns)} columns joins the master")
+            typical = subproblem.sizes * scaling.TYPICAL_VALUE
+            self._column_at[subproblem.columns] = self.master.add_columns(typical, *subproblem.column_bounds)
+            rows = self._program.matrix[subproblem.rows]
+            shape = (len(subproblem.rows), len(self.master.sizes))
             moved = sparse.csr_array((rows.data, self._column_at[rows.indices], rows.indptr), shape)
-            self._row_at[block.rows] = self.master.add_rows(moved, *block.row_bounds)
-            self._blocks.remove(block)
+            self._row_at[subproblem.rows] = self.master.add_rows(moved, *subproblem.row_bounds)
+            self._subproblems.remove(subproblem)
 
     def _whole(self, solution: Solution) -> Solution:
-        """A cut is a sum of its block's rows, so its dual is shared among them."""
-        x = solution.x[self._column_at]  # A block's columns get a stray value here, and their own below.
-        for block in self._blocks:
-            x[block.columns] = block.operation
+        """A cut is a sum of its subproblem's rows, so its dual is shared among them."""
+        x = solution.x[self._column_at]  # A subproblem's columns get a stray value here, and their own below.
+        for subproblem in self._subproblems:
+            x[subproblem.columns] = subproblem.operation
         if solution.duals is None:
             return replace(solution, x=x)
         own = np.r_[solution.duals, np.zeros(len(self.master.row_lower) - len(solution.duals))]
         duals = np.where(self._row_at == NONE, 0, own[self._row_at])
         for row in np.flatnonzero(own).tolist():
             if cut := self._cuts.get(row):
-                duals[cut.block.rows[cut.proof.rows]] += own[row] * cut.proof.multipliers
+                duals[cut.subproblem.rows[cut.proof.rows]] += own[row] * cut.proof.multipliers
         return replace(solution, x=x, duals=duals)
 
     def _part(self, rows: np.ndarray) -> Program:
@@ -182,14 +198,14 @@ class Benders:
         )
 
 
-def _row_blocks(program: Program, blocks: np.ndarray) -> np.ndarray:
+def _row_subproblems(program: Program, subproblems: np.ndarray) -> np.ndarray:
     entries, found = program.matrix.tocoo(), np.full(len(program.rows), NONE)
-    labels = blocks[entries.col]
+    labels = subproblems[entries.col]
     np.maximum.at(found, entries.row, labels)
     if ((labels != NONE) & (labels != found[entries.row])).any():
-        raise ValueError("a row joins two blocks")
-    if program.columns["whole"].to_numpy()[blocks != NONE].any():
-        raise ValueError("whole numbers belong in the master")
+        raise ValueError("a row joins two subproblems")
+    if program.columns["integer"].to_numpy()[subproblems != NONE].any():
+        raise ValueError("integers belong in the master")
     return found
 
 

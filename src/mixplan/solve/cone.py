@@ -65,17 +65,17 @@ class ConicSolver(Solver):
         return cone
 
     def solve(self) -> Solution:
-        if not len(self.whole):
+        if not len(self.integer):
             return self._close_cones()
-        # Searches over whole numbers are dear, so tangents are found on linear programs between them.
+        # Searches over integers are dear, so tangents are found on linear programs between them.
         if any(self._ceiling(cone, None) < np.inf for cone in self.cones):
             self._close_relaxed(None)
         for _ in range(MOST_ROUNDS):
             solution = super().solve()
             if not (solution.found and self._add_tangents(solution.x)):
                 return solution
-            held = self._close_relaxed(solution.x[self.whole].round())
-            if held.found and (outcome := self._if_good_enough(held, solution)):
+            fixed = self._close_relaxed(solution.x[self.integer].round())
+            if fixed.found and (outcome := self._if_good_enough(fixed, solution)):
                 return outcome
         raise self._failure()
 
@@ -88,22 +88,22 @@ class ConicSolver(Solver):
                 return Solution("time_limit")
         raise self._failure()
 
-    def _close_relaxed(self, held: np.ndarray | None) -> Solution:
-        """With the whole numbers held at these values, or free to be fractions."""
-        lower, upper = self.lower[self.whole], self.upper[self.whole]
-        self._backend.set_whole(self.whole, False)
-        if held is not None:
-            self.bound_columns(self.whole, held, held)
+    def _close_relaxed(self, fixed: np.ndarray | None) -> Solution:
+        """With the integers fixed at these values, or free to be fractions."""
+        lower, upper = self.lower[self.integer], self.upper[self.integer]
+        self._backend.set_integer(self.integer, False)
+        if fixed is not None:
+            self.bound_columns(self.integer, fixed, fixed)
         solution = self._close_cones()
-        self.bound_columns(self.whole, lower, upper)
-        self._backend.set_whole(self.whole, True)
+        self.bound_columns(self.integer, lower, upper)
+        self._backend.set_integer(self.integer, True)
         return solution
 
-    def _if_good_enough(self, held: Solution, outer: Solution) -> Solution | None:
+    def _if_good_enough(self, fixed: Solution, outer: Solution) -> Solution | None:
         """The outer solution lacks some tangents, so it bounds the optimum from below."""
-        gap = outer.gap + max(held.objective - outer.objective, 0) / (abs(held.objective) or 1)
+        gap = outer.gap + max(fixed.objective - outer.objective, 0) / (abs(fixed.objective) or 1)
         is_enough = gap <= self.context.solver.gap or outer.status == "time_limit"
-        return replace(held, status=outer.status, gap=gap) if is_enough else None
+        return replace(fixed, status=outer.status, gap=gap) if is_enough else None
 
     def _add_tangents(self, x: np.ndarray) -> bool:
         broken = [cone for cone in self.cones if self._is_broken(cone, x)]

@@ -18,7 +18,6 @@ from mixplan.solve.program import Program
 from mixplan.solve.solver import Context, Solution, Solver, sizes_of
 
 NOTICEABLE = 1e-7
-LIMITS_ON_BUILDING = ("build_limit", "capacity_limit", "lead_time")
 MOST_REMEDIES = 6
 LARGEST_WITH_REMEDIES = 50_000
 """Columns. Each remedy is one more solve."""
@@ -46,14 +45,14 @@ def diagnose(
 
 def _easiest_to_explain(program: Program, context: Context) -> Program:
     """A least shortfall in whole units can take minutes to prove, and seldom are the units at fault."""
-    divisible = replace(program, columns=program.columns.assign(whole=False))
-    is_whole = program.columns["whole"].any()
-    return divisible if is_whole and not Solver.of(divisible, context).solve().found else program
+    divisible = replace(program, columns=program.columns.assign(integer=False))
+    is_integer = program.columns["integer"].any()
+    return divisible if is_integer and not Solver.of(divisible, context).solve().found else program
 
 
 def _conflict(program: Program, context: Context, fuel_units: dict[str, str]) -> Iterator[Finding]:
     needs, limits = (
-        [name for name, family in program.families.items() if family.role == role]
+        [name for name, family in program.constraints.items() if family.role == role]
         for role in ("need", "limit")
     )
     for yielding in (needs, needs + limits):
@@ -93,12 +92,12 @@ def _blocking(program: Program, solver: Solver, solution: Solution, yielding: li
     if solution.duals is None:
         return rows.iloc[:0]
     pull = np.abs(solution.duals) * (abs(solver.matrix) @ solver.sizes)
-    role = rows["family"].map({name: family.role for name, family in program.families.items()})
-    is_given = rows["family"].isin([name for name, family in program.families.items() if family.given])
+    role = rows["family"].map({name: family.role for name, family in program.constraints.items()})
+    is_given = rows["family"].isin([name for name, family in program.constraints.items() if family.given])
     is_stated = ~rows["family"].isin(yielding) & ((role == "limit") | (is_given & (rows["amount"] != 0)))
-    # Whole numbers are held for the duals, which hides the limits on building that keep them there.
-    lumpy = program.columns["name"][program.columns["whole"]].unique()
-    holds_units = rows["name"].isin(lumpy) & rows["family"].isin(LIMITS_ON_BUILDING)
+    # integers are fixed for the duals, which hides the limits on building that keep them there.
+    lumpy = program.columns["name"][program.columns["integer"]].unique()
+    holds_units = rows["name"].isin(lumpy) & program.is_on_fleet
     return rows[is_stated & ((pull > NOTICEABLE * pull.max()) | holds_units)]
 
 
@@ -117,7 +116,8 @@ def _endless_gain(program: Program, context: Context) -> Iterator[Finding]:
     solver = Solver(program.matrix, column_bounds, row_bounds, context, sizes=sizes)
     solver.minimise(program.cost())
     direction = solver.solve().x
-    moving = columns[(np.abs(direction) > NOTICEABLE * sizes) & columns["family"].isin(["new", "generation"])]
+    is_named = (program.has_role("decision") | columns["asset"].notna()) & ~program.has_role("operation")
+    moving = columns[(np.abs(direction) > NOTICEABLE * sizes) & is_named]
     for name in moving["name"].unique():
         text = f"the cost falls without end as {name} grows; give it a limit, or check its costs for a wrong sign"
         yield Finding("cause", text, name, "variable_cost investment co2")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from mixplan.solve.program import Program
+from mixplan.solve.program import Family, Program
 
 SLACK = "slack"
 
@@ -21,6 +21,10 @@ def with_slack(program: Program, rows: np.ndarray) -> Program:
     entries = sparse.csr_array(
         (direction, (rows, np.arange(len(rows)))), shape=(len(program.rows), len(rows))
     )
-    slack = labels.assign(family=SLACK, lower=0.0, upper=np.inf, whole=False).astype({"name": object})
+    slack = labels.assign(family=SLACK, lower=0.0, upper=np.inf, integer=False)
     columns = pd.concat([program.columns, slack], ignore_index=True) if len(rows) else program.columns
-    return replace(program, columns=columns, matrix=sparse.hstack([program.matrix, entries], format="csr"))
+    matrix, variables = (
+        sparse.hstack([program.matrix, entries], format="csr"),
+        {SLACK: Family((), "operation", "")},
+    )
+    return replace(program, columns=columns, matrix=matrix, variables=program.variables | variables)

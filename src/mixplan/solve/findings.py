@@ -33,7 +33,7 @@ def describe(program: Program, rows: pd.DataFrame, role: str, fuel_units: dict[s
 def _finding(
     program: Program, role: str, family: str, name: str, rows: pd.DataFrame, fuel_units: dict[str, str]
 ) -> Finding:
-    meaning, most = program.families[family], rows.groupby("period")["amount"].max()
+    meaning, most = program.constraints[family], rows.groupby("period")["amount"].max()
     unit = meaning.unit.replace("fuel", fuel_units.get(name, "fuel"))
     periods = [program.periods[period] for period in most.index if period != NONE]
     says, amount = (

@@ -1,7 +1,7 @@
 """The least cost over long series, by trying one fleet after another (Benders' method with a trust region).
 
 A capacity appears in every slot, which makes each step of a solver on the whole program dear. With the fleet
-held, the periods are operated apart and warm. Their duals give planes below the cost of operation, and a small
+fixed, the periods are operated apart and warm. Their duals give planes below the cost of operation, and a small
 master finds the cheapest fleet on those planes. It ends when no fleet can be cheaper than the best one tried.
 """
 
@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from time import monotonic
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from mixplan.progress import heartbeat
@@ -43,19 +44,21 @@ class FleetSearch:
     def __init__(self, program: Program, context: Context) -> None:
         self._program, self._time_limit = program, context.solver.time_limit or np.inf
         self._operation = operation = _elastic_operation(program, context)
-        held, rows = operation.held, operation.fleet_rows
-        bounds = program.column_bounds(held), program.row_bounds(rows)
-        self._master = Solver(program.matrix[rows][:, held], *bounds, context, sizes=operation.sizes[held])
-        self._master.minimise(operation.folded.cost[held])
-        self._capacities = np.flatnonzero(np.isin(held, program.columns_of("capacity")))
+        fixed, rows = operation.fixed, operation.fleet_rows
+        bounds = program.column_bounds(fixed), program.row_bounds(rows)
+        self._master = Solver(program.matrix[rows][:, fixed], *bounds, context, sizes=operation.sizes[fixed])
+        self._master.minimise(operation.folded.cost[fixed])
+        self._capacities = np.unique(
+            program.matrix[program.reaches("operation")][:, program.decisions].indices
+        )
         self._running_costs = np.empty(0, int)
         self._cuts: list[tuple[int, sparse.csr_array]] = []
-        """For each, its block and that block's duals."""
+        """For each, its subproblem and that subproblem's duals."""
 
     @property
     def pays(self) -> bool:
         """With one period, or a row that ties all together as a CO2 budget does, the whole program is as quick."""
-        return len(self._operation.blocks) > 1
+        return len(self._operation.subproblems) > 1
 
     def solve(self) -> Solution | None:
         """None if there is no plan, or if none can be proved best in this way; the whole program must tell."""
@@ -95,12 +98,12 @@ class FleetSearch:
         return self._master.solve()
 
     def _try(self, proposal: Solution) -> _Tried | None:
-        """Operates the fleet, and gives the master a cut for each block."""
+        """Operates the fleet, and gives the master a cut for each subproblem."""
         if not proposal.found:
             return None
         operation, master = self._operation, self._master
-        decisions = proposal.x[: len(operation.held)]
-        parts = operation.solve_blocks(decisions)
+        decisions = proposal.x[: len(operation.fixed)]
+        parts = operation.solve_subproblems(decisions)
         if any(part.duals is None for part in parts):
             return None
         running = np.array([part.objective for part in parts])
@@ -112,7 +115,10 @@ class FleetSearch:
 
         # running cost ≥ its value here − savings × (decisions − those here)
         savings = np.array(
-            [part.duals @ block.held_part for block, part in zip(operation.blocks, parts, strict=True)]
+            [
+                part.duals @ subproblem.fixed_part
+                for subproblem, part in zip(operation.subproblems, parts, strict=True)
+            ]
         )
         master.add_rows(
             sparse.csr_array(np.c_[savings, np.eye(len(parts))]), lower=running + savings @ decisions
@@ -121,7 +127,7 @@ class FleetSearch:
         return _Tried(decisions, parts, cost)
 
     def _proved(self, best: _Tried, bound: Solution) -> Solution | None:
-        """The duals of the whole are those of the cuts' blocks, mixed as the master mixes the cuts."""
+        """The duals of the whole are those of the cuts' subproblems, mixed as the master mixes the cuts."""
         solution, operation = self._without_shortfall(best), self._operation
         if solution is None or bound.duals is None:
             return None
@@ -129,7 +135,7 @@ class FleetSearch:
         duals[operation.fleet_rows], shares = np.split(bound.duals, [len(operation.fleet_rows)])
         for cut in np.flatnonzero(shares).tolist():
             number, own = self._cuts[cut]
-            duals[operation.blocks[number].rows[own.indices]] += shares[cut] * own.data
+            duals[operation.subproblems[number].rows[own.indices]] += shares[cut] * own.data
         return replace(solution, duals=duals)
 
     def _without_shortfall(self, tried: _Tried) -> Solution | None:
@@ -142,11 +148,10 @@ class FleetSearch:
 
 
 def _elastic_operation(program: Program, context: Context) -> Operation:
-    needs = [name for name, family in program.families.items() if family.role == "need"]
-    if len(program.columns_of("unserved")):
-        needs.remove("balance")
-    rows, cost = program.rows_of(*needs), program.cost()
-    dearest = sum(cost[program.columns_of(family)].max(initial=0) for family in ("new", "capacity"))
+    rows, cost = program.rows_where(lambda family: family.role == "need"), program.cost()
+    dearest = (
+        pd.Series(cost).iloc[program.decisions].groupby(program.columns["family"], observed=True).max().sum()
+    )
     prices = np.full(len(rows), SHORTFALL_OVER_CAPACITY * dearest)
     return Operation(with_slack(program, rows), context, np.r_[cost, prices])
 

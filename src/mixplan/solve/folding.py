@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from mixplan.solve.program import NONE, Program
+from mixplan.solve.program import Program
 
 
 @dataclass(frozen=True)
@@ -21,14 +21,14 @@ class _Layer:
 
 
 class Folded:
-    def __init__(self, program: Program, cost: np.ndarray, held: np.ndarray) -> None:
+    def __init__(self, program: Program, cost: np.ndarray, fixed: np.ndarray) -> None:
         self._program = program
         self.cost, self.duals = cost.copy(), np.zeros(len(program.rows))
         """The `duals` of the folded rows are the same in every solution."""
         self.has_column, self.has_row = np.ones(len(program.columns), bool), np.ones(len(program.rows), bool)
         columns = program.columns
-        may_go = (columns["slot"] == NONE) & np.isinf(columns["upper"]) & ~columns["whole"]
-        self._candidates = np.setdiff1d(np.flatnonzero(may_go), held)
+        may_go = program.has_role("total") & np.isinf(columns["upper"]) & ~columns["integer"]
+        self._candidates = np.setdiff1d(np.flatnonzero(may_go), fixed)
         self._entries = program.matrix[:, self._candidates].tocoo()
         self._layers: list[_Layer] = []
         while len((layer := self._next_layer()).rows):

@@ -53,8 +53,8 @@ class Gurobi:
         self._model.setAttr("Sense", chosen, senses.tolist())
         self._model.setAttr("RHS", chosen, sides.tolist())
 
-    def set_whole(self, columns: np.ndarray, whole: bool) -> None:
-        kinds = [GRB.INTEGER if whole else GRB.CONTINUOUS] * len(columns)
+    def set_integer(self, columns: np.ndarray, integer: bool) -> None:
+        kinds = [GRB.INTEGER if integer else GRB.CONTINUOUS] * len(columns)
         self._model.setAttr("VType", [self._columns[column] for column in columns], kinds)
 
     def forget(self) -> None:

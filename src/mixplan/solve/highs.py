@@ -15,7 +15,7 @@ class Highs:
     def __init__(self, spec: SolverSpec, threads: int) -> None:
         self._highs = highspy.Highs()
         self._time_limit = spec.time_limit
-        self._has_whole = False
+        self._has_integer = False
         # Its simplex and interior-point codes are serial, so cores go to independent solves instead.
         self._set(output_flag=False, threads=1, mip_rel_gap=spec.gap, mip_abs_gap=0.0)
 
@@ -38,10 +38,10 @@ class Highs:
     def bound_rows(self, rows: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> None:
         _check(self._highs.changeRowsBounds(len(rows), _indices(rows), lower, upper))  # type: ignore[attr-defined]
 
-    def set_whole(self, columns: np.ndarray, whole: bool) -> None:
-        kinds = np.full(len(columns), whole, dtype=np.uint8)
+    def set_integer(self, columns: np.ndarray, integer: bool) -> None:
+        kinds = np.full(len(columns), integer, dtype=np.uint8)
         _check(self._highs.changeColsIntegrality(len(columns), _indices(columns), kinds))
-        self._has_whole = whole
+        self._has_integer = integer
 
     def forget(self) -> None:
         self._highs.clearSolver()
@@ -49,7 +49,7 @@ class Highs:
     def run(self, *, interior: bool, careful: bool, most_steps: int | None = None) -> Outcome:
         tolerance = 1e-9 if careful else 1e-7
         self._set(
-            solver="choose" if self._has_whole else "ipm" if interior else "simplex",
+            solver="choose" if self._has_integer else "ipm" if interior else "simplex",
             simplex_iteration_limit=most_steps or highspy.kHighsIInf,
             presolve="off" if careful else "choose",
             primal_feasibility_tolerance=tolerance,
@@ -58,7 +58,7 @@ class Highs:
         )
         if self._time_limit:
             # For linear programs the clock runs on from one solve to the next.
-            self._set(time_limit=self._time_limit + (0 if self._has_whole else self._highs.getRunTime()))
+            self._set(time_limit=self._time_limit + (0 if self._has_integer else self._highs.getRunTime()))
         self._highs.run()
         return self._outcome()
 
@@ -76,8 +76,8 @@ class Highs:
         return Outcome(
             "optimal" if optimal else "time_limit",
             np.array(solution.col_value),
-            np.array(solution.row_dual) if optimal and not self._has_whole else None,
-            facts.mip_gap if self._has_whole else 0.0 if optimal else np.nan,
+            np.array(solution.row_dual) if optimal and not self._has_integer else None,
+            facts.mip_gap if self._has_integer else 0.0 if optimal else np.nan,
         )
 
     def _set(self, **options: bool | float | str) -> None:

@@ -14,7 +14,7 @@ def least_cost(program: Program, context: Context) -> Solution:
 
 
 def _by_trying_fleets(program: Program, context: Context) -> Solution | None:
-    if program.columns["slot"].max() + 1 < LONG or program.columns["whole"].any():
+    if program.columns["slot"].max() + 1 < LONG or program.columns["integer"].any():
         return None
     search = FleetSearch(program, context)
     return search.solve() if search.pays else None

@@ -1,4 +1,4 @@
-"""Operates a fleet that is held. The periods then fall apart into small models, solved side by side."""
+"""Operates a fleet that is fixed. The periods then fall apart into small models, solved side by side."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -10,7 +10,7 @@ from scipy.sparse.csgraph import connected_components
 
 from mixplan.solve.bounding import BoundingRows
 from mixplan.solve.folding import Folded
-from mixplan.solve.program import BUILD_DECISIONS, NONE, Program
+from mixplan.solve.program import NONE, Program
 from mixplan.solve.solver import TOLERANCE, Context, Solution, Solver, sizes_of
 
 DENSE = 2000
@@ -18,7 +18,7 @@ MOST_DENSE_STEPS = 400
 """With a row over a whole year, so many warm steps take as long as a cold solve, whose presolve takes it apart."""
 
 
-class Block:
+class Subproblem:
     """The operation of one period, or of several that a row ties together."""
 
     def __init__(
@@ -27,19 +27,19 @@ class Block:
         program = operation.program
         self.columns, self.rows, self._sizes = columns, rows, operation.sizes[columns]
         part = program.matrix[rows]
-        own, self.held_part = part[:, columns], part[:, operation.held]
+        own, self.fixed_part = part[:, columns], part[:, operation.fixed]
         self._row_bounds = lower, upper = program.row_bounds(rows)
         self._bounding = BoundingRows(own, program.column_bounds(columns))
-        true_rows, whole = self._bounding.true_rows, program.columns["whole"].to_numpy()[columns]
+        true_rows, integer = self._bounding.true_rows, program.columns["integer"].to_numpy()[columns]
         bounds = program.column_bounds(columns), (lower[true_rows], upper[true_rows])
-        self._solver = Solver(own[true_rows], *bounds, context, whole, self._sizes)
+        self._solver = Solver(own[true_rows], *bounds, context, integer, self._sizes)
         self._solver.minimise(operation.folded.cost[columns])
-        if np.diff(own.indptr).max() > DENSE and not whole.any():
+        if np.diff(own.indptr).max() > DENSE and not integer.any():
             self._solver.most_warm_steps = MOST_DENSE_STEPS
         self._last: tuple[np.ndarray, Solution] | None = None
 
     def solve(self, decisions: np.ndarray) -> Solution:
-        taken = self.held_part @ decisions
+        taken = self.fixed_part @ decisions
         if self._last is None or not np.array_equal(taken, self._last[0]):
             self._last = taken, self._solve(*(side - taken for side in self._row_bounds))
         return self._last[1]
@@ -67,39 +67,42 @@ class Operation:
         self.program, self.threads = program, context.threads
         self.cost = program.cost() if cost is None else cost
         self._constants = constants = _constants(program)
-        self.held, self.sizes = (
-            np.r_[program.columns_of(*BUILD_DECISIONS), constants.columns],
+        self.fixed, self.sizes = (
+            np.r_[program.decisions, constants.columns],
             sizes_of(program),
         )
-        self.folded = Folded(program, self.cost, self.held)
-        free = np.setdiff1d(np.flatnonzero(self.folded.has_column), self.held, assume_unique=True)
+        self.folded = Folded(program, self.cost, self.fixed)
+        free = np.setdiff1d(np.flatnonzero(self.folded.has_column), self.fixed, assume_unique=True)
         is_operation = np.diff(program.matrix[:, free].indptr) > 0
         self.fleet_rows = np.flatnonzero(self.folded.has_row & ~is_operation)
-        self.blocks = [
-            Block(self, columns, rows, replace(context, threads=1))
+        self.subproblems = [
+            Subproblem(self, columns, rows, replace(context, threads=1))
             for columns, rows in _by_period(program, free, np.flatnonzero(self.folded.has_row & is_operation))
         ]
 
     def solve(self, decisions: np.ndarray) -> Solution:
-        """`decisions` are the values of the program's `BUILD_DECISIONS`."""
+        """`decisions` are the values of the program's `decisions`."""
         rows, columns, factors = self._constants
-        held = np.r_[decisions, self.program.row_bounds(rows)[1] / factors]
-        solution = self.joined(held, self.solve_blocks(held))
+        fixed = np.r_[decisions, self.program.row_bounds(rows)[1] / factors]
+        solution = self.joined(fixed, self.solve_subproblems(fixed))
         if solution.duals is not None:
             solution.duals[rows] = (self.cost - solution.duals @ self.program.matrix)[columns] / factors
         return solution
 
-    def solve_blocks(self, decisions: np.ndarray) -> list[Solution]:
+    def solve_subproblems(self, decisions: np.ndarray) -> list[Solution]:
         with ThreadPoolExecutor(self.threads) as pool:
-            return list(pool.map(lambda block: block.solve(decisions), self.blocks))
+            return list(pool.map(lambda subproblem: subproblem.solve(decisions), self.subproblems))
 
     def joined(self, decisions: np.ndarray, parts: list[Solution]) -> Solution:
         if failed := next((part for part in parts if not part.found), None):
             return failed
         x, duals = np.zeros(len(self.program.columns)), self.folded.duals.copy()
-        x[self.held] = decisions
-        for block, part in zip(self.blocks, parts, strict=True):
-            x[block.columns], duals[block.rows] = part.x, np.nan if part.duals is None else part.duals
+        x[self.fixed] = decisions
+        for subproblem, part in zip(self.subproblems, parts, strict=True):
+            x[subproblem.columns], duals[subproblem.rows] = (
+                part.x,
+                np.nan if part.duals is None else part.duals,
+            )
         self.folded.fill_in(x)
         status = next((part.status for part in parts if part.status != "optimal"), parts[0].status)
         return Solution(status, x, float(self.cost @ x), max(part.gap for part in parts), duals)
@@ -108,7 +111,7 @@ class Operation:
 class _Constants(NamedTuple):
     """The totals that an equation sets outright, such as a stated demand.
 
-    Held like the fleet, they turn rows into bounds, and leave no column that touches every slot.
+    Fixed like the fleet, they turn rows into bounds, and leave no column that touches every slot.
     """
 
     rows: np.ndarray
@@ -120,8 +123,7 @@ def _constants(program: Program) -> _Constants:
     matrix, (lower, upper) = program.matrix, program.row_bounds()
     rows = np.flatnonzero((np.diff(matrix.indptr) == 1) & (lower == upper) & (upper != 0))
     columns, factors = matrix.indices[matrix.indptr[rows]], matrix.data[matrix.indptr[rows]]
-    is_total = program.columns["slot"].to_numpy()[columns] == NONE
-    is_total &= ~np.isin(columns, program.columns_of(*BUILD_DECISIONS))
+    is_total = program.has_role("total")[columns]
     return _Constants(rows[is_total], columns[is_total], factors[is_total])
 
 

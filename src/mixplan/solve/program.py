@@ -1,9 +1,9 @@
 """The model as a labelled sparse matrix, which is what is stored and what solvers are given."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -15,12 +15,9 @@ from mixplan.tables import Tables
 NONE = -1
 """The period or slot of a column or row that has none."""
 
-BUILD_DECISIONS = ("new", "capacity", "units", "builds")
-"""The families of columns that make up a plan. All others are its operation."""
-
 ALL = slice(None)
 Bounds = tuple[np.ndarray, np.ndarray]
-Role = Literal["definition", "need", "limit"]
+Role = Literal["decision", "total", "operation", "definition", "need", "limit"]
 
 TERM_COLUMNS = {
     "column": int,
@@ -35,39 +32,74 @@ TERM_COLUMNS |= dict.fromkeys(("weight", "value", "low", "high", "sd"), float)
 
 @dataclass(frozen=True)
 class Family:
-    """What a family of rows means, so that a conflict can be told in the user's words."""
+    """What a family of columns or rows is. Solvers, methods and messages ask this, and know no family by name."""
 
+    axes: tuple[str, ...]
     role: Role
-    """A `need` can fall short, a `limit` is the user's to move, and a `definition` always holds."""
+    """A `decision` is fixed before a plan is operated, `operation` differs within a year, and a `total` does not.
+
+    Of rows, a `need` can fall short, a `limit` is the user's to move, and a `definition` always holds.
+    """
     unit: str
-    says: str
-    given: tuple[str, ...]
+    says: str = ""
+    given: Sequence[str] = ()
     """The parameters behind it."""
     soft: bool = False
     """A rule of policy and not of physics: a fixed fleet breaks it before it sheds load."""
+    derived: bool = False
+    """A decision that follows from the others, as capacity does from what is built."""
+    reported: str = ""
+    """`table.column` in the results."""
+    elsewhere: float = np.nan
+    """That column's value in the rows that only other families of the table have."""
 
 
 @dataclass(frozen=True)
 class Program:
     columns: pd.DataFrame
-    """`family, name, period, slot, lower, upper, whole`"""
+    """`family, name`, a column for each axis, `lower, upper, integer`"""
     rows: pd.DataFrame
-    """`family, name, period, slot, lower, upper`"""
+    """`family, name`, a column for each axis, `lower, upper`"""
     matrix: sparse.csr_array
     costs: pd.DataFrame
     """The cost is the sum over these terms of discount `weight` × price × the value of `column`.
 
     The price is that of `name`'s `parameter` in `period`: its `value`, with `low`, `high` and `sd`.
     """
-    families: dict[str, Family]
+    variables: dict[str, Family]
+    constraints: dict[str, Family]
     periods: tuple[str, ...]
 
     def columns_of(self, *families: str, name: str | None = None) -> np.ndarray:
-        """Their positions, ordered by name, then period, then slot."""
+        """Their positions, in the order of the axes."""
         return _select(self.columns, self._columns_by_family, families, name)
 
     def rows_of(self, *families: str, name: str | None = None) -> np.ndarray:
         return _select(self.rows, self._rows_by_family, families, name)
+
+    def columns_where(self, holds: Callable[[Family], object]) -> np.ndarray:
+        return self.columns_of(*(name for name, family in self.variables.items() if holds(family)))
+
+    def rows_where(self, holds: Callable[[Family], object]) -> np.ndarray:
+        return self.rows_of(*(name for name, family in self.constraints.items() if holds(family)))
+
+    def has_role(self, role: Role) -> np.ndarray:
+        """By column."""
+        names = [name for name, family in self.variables.items() if family.role == role]
+        return self.columns["family"].isin(names).to_numpy()
+
+    def reaches(self, role: Role) -> np.ndarray:
+        """By row, whether it has a column of this role."""
+        return abs(self.matrix) @ self.has_role(role) > 0
+
+    @cached_property
+    def decisions(self) -> np.ndarray:
+        return np.flatnonzero(self.has_role("decision"))
+
+    @cached_property
+    def is_on_fleet(self) -> np.ndarray:
+        """By row, whether it has decisions alone."""
+        return ~(self.reaches("total") | self.reaches("operation"))
 
     def column_bounds(self, columns: np.ndarray | slice = ALL) -> Bounds:
         return self.columns["lower"].to_numpy()[columns], self.columns["upper"].to_numpy()[columns]
@@ -95,7 +127,7 @@ class Program:
             self,
             rows=pd.concat([self.rows, rows], ignore_index=True),
             matrix=sparse.vstack([self.matrix, matrix], format="csr"),
-            families=self.families | {name: family},
+            constraints=self.constraints | {name: family},
         )
 
     @cached_property
@@ -113,22 +145,31 @@ class Program:
             "rows": self.rows,
             "coefficients": pd.DataFrame({"row": entries.row, "column": entries.col, "value": entries.data}),
             "costs": self.costs,
+            "variables": pd.DataFrame(
+                {"family": name, **asdict(item)} for name, item in self.variables.items()
+            ),
             "families": pd.DataFrame(
-                {"family": name, **asdict(item)} for name, item in self.families.items()
+                {"family": name, **asdict(item)} for name, item in self.constraints.items()
             ),
             "periods": pd.DataFrame({"period": self.periods}),
         }
 
     @classmethod
     def from_tables(cls, tables: Tables) -> Self:
+        """Release 1 stored no `variables` and no axes, and had another name for `integer`."""
         columns, rows, entries = tables["columns"], tables["rows"], tables["coefficients"]
         shape = (len(rows), len(columns))
         matrix = sparse.csr_array((entries["value"], (entries["row"], entries["column"])), shape=shape)
-        families = {
-            row.family: Family(row.role, row.unit, row.says, tuple(row.given), getattr(row, "soft", False))
-            for row in tables["families"].itertuples()
-        }
-        return cls(columns, rows, matrix, tables["costs"], families, tuple(tables["periods"]["period"]))
+        variables, constraints = (
+            {row.pop("family"): _family(**row) for row in tables.get(name, pd.DataFrame()).to_dict("records")}
+            for name in ("variables", "families")
+        )
+        columns, periods = columns.rename(columns={"whole": "integer"}), tuple(tables["periods"]["period"])
+        return cls(columns, rows, matrix, tables["costs"], variables, constraints, periods)
+
+
+def _family(axes: Sequence[str] = (), given: Sequence[str] = (), **rest: Any) -> Family:
+    return Family(tuple(axes), given=tuple(given), **rest)
 
 
 def _select(

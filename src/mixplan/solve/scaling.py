@@ -12,11 +12,11 @@ TYPICAL_COST = 16.0
 ROUNDS = 12
 
 
-def column_sizes(matrix: sparse.csr_array, row_bounds: np.ndarray, whole: np.ndarray) -> np.ndarray:
+def column_sizes(matrix: sparse.csr_array, row_bounds: np.ndarray, integer: np.ndarray) -> np.ndarray:
     """The unit in which to count each column, so that coefficients are near 1 and values near TYPICAL_VALUE.
 
     Least squares on the logarithms (Curtis and Reid, 1972) settles the columns against each other.
-    That leaves one factor free, which is set by the rows' bounds. Whole numbers stay as they are.
+    That leaves one factor free, which is set by the rows' bounds. integers stay as they are.
     """
     entries = matrix.tocoo()
     row, column, magnitude = entries.row, entries.col, np.log2(np.abs(entries.data))
@@ -28,7 +28,7 @@ def column_sizes(matrix: sparse.csr_array, row_bounds: np.ndarray, whole: np.nda
     has_bound = (row_bounds > 0) & (np.diff(matrix.indptr) > 0)
     if has_bound.any():
         column_log += np.median(np.log2(row_bounds[has_bound]) - row_log[has_bound]) - np.log2(TYPICAL_VALUE)
-    return np.where(whole, 1.0, np.exp2(np.round(column_log)))
+    return np.where(integer, 1.0, np.exp2(np.round(column_log)))
 
 
 def row_sizes(scaled_by_column: sparse.csr_array) -> np.ndarray:

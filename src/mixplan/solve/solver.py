@@ -41,7 +41,7 @@ class Solution:
     objective: float = np.nan
     gap: float = np.nan
     duals: np.ndarray | None = None
-    """The change in the objective for a unit rise in each row's bound, with whole numbers held."""
+    """The change in the objective for a unit rise in each row's bound, with integers fixed."""
 
     @property
     def found(self) -> bool:
@@ -55,14 +55,14 @@ class Solver:
         column_bounds: Bounds,
         row_bounds: Bounds,
         context: Context,
-        whole: np.ndarray | None = None,
+        integer: np.ndarray | None = None,
         sizes: np.ndarray | None = None,
     ) -> None:
         """`sizes` are the units of the columns, where they are known from a larger model."""
         self.context = context
-        whole = np.zeros(matrix.shape[1], bool) if whole is None else whole
+        integer = np.zeros(matrix.shape[1], bool) if integer is None else integer
         if sizes is None:
-            sizes = scaling.column_sizes(matrix, scaling.bound_magnitudes(*row_bounds), whole)
+            sizes = scaling.column_sizes(matrix, scaling.bound_magnitudes(*row_bounds), integer)
         name = context.solver.name
         # Imported by name, so that neither solver's version bears on the other's results.
         self._backend: Backend = getattr(import_module(f"mixplan.solve.{name}"), name.title())(
@@ -76,15 +76,18 @@ class Solver:
         """After which a warm solve gives way to a cold one."""
         self._append_columns(*column_bounds, sizes)
         self.add_rows(matrix, *row_bounds)
-        self.whole = np.flatnonzero(whole)
-        if len(self.whole):
-            self._backend.set_whole(self.whole, True)
+        self.integer = np.flatnonzero(integer)
+        if len(self.integer):
+            self._backend.set_integer(self.integer, True)
 
     @classmethod
     def of(cls, program: Program, context: Context) -> Self:
         """The program, set to minimise its cost."""
-        bounds, whole = (program.column_bounds(), program.row_bounds()), program.columns["whole"].to_numpy()
-        solver = cls(program.matrix, *bounds, context, whole)
+        bounds, integer = (
+            (program.column_bounds(), program.row_bounds()),
+            program.columns["integer"].to_numpy(),
+        )
+        solver = cls(program.matrix, *bounds, context, integer)
         solver.minimise(program.cost())
         return solver
 
@@ -144,18 +147,24 @@ class Solver:
         self._is_warm = False
 
     def solve(self) -> Solution:
-        """With whole numbers, the rest is solved again with those held, which gives the duals."""
+        """With integers, the rest is solved again with those fixed, which gives the duals."""
         solution = self._solve_checked()
-        if not (len(self.whole) and solution.found):
+        if not (len(self.integer) and solution.found):
             return solution
-        lower, upper, found = self.lower[self.whole], self.upper[self.whole], solution.x[self.whole].round()
-        self._backend.set_whole(self.whole, False)
-        self.bound_columns(self.whole, found, found)
-        held = self._solve_checked()
-        self.bound_columns(self.whole, lower, upper)
-        self._backend.set_whole(self.whole, True)
+        lower, upper, found = (
+            self.lower[self.integer],
+            self.upper[self.integer],
+            solution.x[self.integer].round(),
+        )
+        self._backend.set_integer(self.integer, False)
+        self.bound_columns(self.integer, found, found)
+        fixed = self._solve_checked()
+        self.bound_columns(self.integer, lower, upper)
+        self._backend.set_integer(self.integer, True)
         return (
-            replace(held, status=solution.status, gap=solution.gap) if held.status == "optimal" else solution
+            replace(fixed, status=solution.status, gap=solution.gap)
+            if fixed.status == "optimal"
+            else solution
         )
 
     def reduced_costs(self, solution: Solution) -> np.ndarray:
@@ -204,7 +213,7 @@ class Solver:
 def sizes_of(program: Program) -> np.ndarray:
     """The units in which a solver counts the program's columns."""
     bounds = scaling.bound_magnitudes(*program.row_bounds())
-    return scaling.column_sizes(program.matrix, bounds, program.columns["whole"].to_numpy())
+    return scaling.column_sizes(program.matrix, bounds, program.columns["integer"].to_numpy())
 
 
 def _move(

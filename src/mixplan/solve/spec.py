@@ -1,16 +1,16 @@
-"""The `solver` block of the configuration."""
+"""The `solver` subproblem of the configuration."""
 
 from typing import Literal
 
 from pydantic import Field, PositiveFloat
 
-from mixplan.case.strict import Strict
+from mixplan.reading.strict import Strict
 
 
 class SolverSpec(Strict):
     name: Literal["highs", "gurobi"] = "highs"
     gap: float = Field(1e-4, ge=0, lt=1)
-    """How far from the optimum a plan may be, where it has whole numbers or is found by cuts."""
+    """How far from the optimum a plan may be, where it has integers or is found by cuts."""
     time_limit: PositiveFloat | None = None
     """Seconds for each solve."""
     algorithm: Literal["simplex", "interior"] = "simplex"

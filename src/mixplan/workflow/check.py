@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from mixplan.case.resolve import resolve
-from mixplan.case.sources import Source
-from mixplan.case.strict import nested
 from mixplan.case.system import SYSTEM
 from mixplan.errors import Faults
+from mixplan.reading.sources import Source
+from mixplan.reading.strict import nested
 from mixplan.workflow.config import Study
 from mixplan.workflow.recipes import prepare
 

@@ -11,17 +11,16 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, field_validator
 
-from mixplan.case.reading.yaml_file import Document, read_yaml
 from mixplan.case.scenario import Scenario
-from mixplan.case.schema import Case, read_case
-from mixplan.case.strict import Strict, parse, with_changes
+from mixplan.case.schema import Case, Overrides, read_case
 from mixplan.errors import Faults, InputError, Place, unknown
+from mixplan.files import CONFIG
 from mixplan.methods import MethodName, settings_of
 from mixplan.methods.settings import MethodSettings
-from mixplan.series.time_spec import Refinement
+from mixplan.reading.strict import Strict, parse, with_changes
+from mixplan.reading.yaml_file import Document, read_yaml
+from mixplan.series.time_spec import RefinementOrSwitch
 from mixplan.solve.spec import SolverSpec
-
-CONFIG = Path("config/config.yaml")
 
 
 def _can_name_a_folder(name: str) -> str:
@@ -42,10 +41,6 @@ def _are_apart_on_any_disk(entries: dict[str, Any]) -> dict[str, Any]:
 
 FolderName = Annotated[str, AfterValidator(_can_name_a_folder)]
 ScenarioOrNothing = Annotated[Scenario, BeforeValidator(lambda given: given or {})]
-RefinementOrSwitch = Annotated[
-    Refinement | None,
-    BeforeValidator(lambda given: {True: {}, False: None}[given] if isinstance(given, bool) else given),
-]
 
 
 class StudyEntry(Strict):
@@ -58,7 +53,7 @@ class StudyEntry(Strict):
     refine: RefinementOrSwitch = None
     operate: bool | None = None
     """Whether plans are operated through every real hour; by default if the case is not too large."""
-    overrides: dict[Literal["periods", "end", "discount_rate", "time"], Any] = {}
+    overrides: Overrides = {}
     """Keys of the case that differ for this study."""
     solver: SolverSpec | None = None
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import IO
 
 LAUNCHER = "MIXPLAN_LAUNCHER"
-_held: list[IO[str]] = []
+_locked: list[IO[str]] = []
 
 
 def lock(path: Path, wait: bool = False) -> bool | None:
@@ -20,7 +20,7 @@ def lock(path: Path, wait: bool = False) -> bool | None:
     except OSError as error:
         file.close()
         return False if isinstance(error, BlockingIOError) else None
-    _held.append(file)
+    _locked.append(file)
     return True
 
 

@@ -8,12 +8,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from mixplan.case.sources import Source
-from mixplan.case.strict import nested
 from mixplan.errors import MixplanError
 from mixplan.files import STATE
 from mixplan.lineage.checksums import Checksums
 from mixplan.lineage.trace import Lineage
+from mixplan.reading.sources import Source
+from mixplan.reading.strict import nested
 from mixplan.workflow.config import Study, read_studies, select, with_prerequisites
 from mixplan.workflow.job import FORCED
 from mixplan.workflow.leftovers import drop_orphaned_links

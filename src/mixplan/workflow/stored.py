@@ -5,11 +5,9 @@ from pathlib import Path
 from mixplan.case.parameters import Parameters
 from mixplan.case.system import System
 from mixplan.files import read_json
-from mixplan.methods.sequences.credit import with_computed_credit
+from mixplan.methods.assembly import assemble
 from mixplan.methods.task import Task
 from mixplan.model.problem import Problem
-from mixplan.model.timeline import Timeline
-from mixplan.series.slots import Slots
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Context
 from mixplan.tables import Tables, read_results, read_table, read_tables, units_of, with_units
@@ -22,18 +20,10 @@ def read_parameters(job: Job) -> tuple[System, Parameters]:
 
 
 def read_problem(job: Job) -> Problem:
-    system, parameters = read_parameters(job)
-    days = read_tables(job.input("days"))
-    problem = Problem(
-        system,
-        parameters,
-        Timeline.of(system),
-        Slots.from_table(days["slots"], days.get("margins")),
-        read_table(job.input("series")) if job.has("series") else None,
-        job.settings["time"],
-        read_tables(job.input("economy")) if job.has("economy") else None,
-    )
-    return with_computed_credit(problem, job.settings.get("seed", 1))
+    history = read_table(job.input("series")) if job.has("series") else None
+    economy = read_tables(job.input("economy")) if job.has("economy") else None
+    days, time, seed = read_tables(job.input("days")), job.settings["time"], job.settings.get("seed", 1)
+    return assemble(*read_parameters(job), days, history, economy, time, seed)
 
 
 def read_programs(folder: Path) -> dict[str, Program]:

@@ -1,1 +1,1 @@
-"""Turns files, as people really save them, into cells that know their place."""
+"""Finds the parameter tables among a file's cells."""

@@ -3,29 +3,29 @@
 import logging
 import re
 
-from mixplan.case.reading.cells import Grid, shown
-from mixplan.case.reading.numbers import is_missing
-from mixplan.case.reading.parameter_layout import Block
+from mixplan.case.reading.parameter_layout import Section
+from mixplan.reading.cells import Grid, shown
+from mixplan.reading.numbers import is_missing
 
 _UNIT_CAPTION = re.compile(r"(?i)(\bunits?|单位) ?:|\bin (thousand|million|billion)")
 
 log = logging.getLogger(__name__)
 
 
-def warn_of_doubts(grid: Grid, blocks: list[Block], shown_decimal: str | None, units: list[str]) -> None:
+def warn_of_doubts(grid: Grid, sections: list[Section], shown_decimal: str | None, units: list[str]) -> None:
     """`units` has an entry for each value that was read."""
     if grid.hides_errors:
         log.warning(f"{grid.place()}: in xls an error reads as a blank, and 45% as 0.45; save it as xlsx")
     if not units:
         log.warning(f"{grid.place()}: the table has a header and no values")
-    for index, cells in enumerate(grid.rows[: blocks[0].start]):
+    for index, cells in enumerate(grid.rows[: sections[0].start]):
         if not all(units) and any(_UNIT_CAPTION.search(shown(cell)) for cell in cells):
             log.warning(f"{grid.place(index)}: a unit in a title is not applied; give it with the values")
     values = [
         (index, cell)
-        for block in blocks
-        for index, cells in block.rows.items()
-        for column in block.header.numbers
+        for section in sections
+        for index, cells in section.rows.items()
+        for column in section.header.numbers
         if column.role == "value" and isinstance(cell := cells[column.index], str)
     ]
     _warn_of_unknown_values(grid, values)

@@ -9,10 +9,10 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from mixplan.case.reading.cells import Cell, shown
 from mixplan.case.reading.parameter_names import COLUMNS, column_name, parameter_name, split_unit
 from mixplan.case.vocabulary import VOCABULARY, define
 from mixplan.errors import unknown
+from mixplan.reading.cells import Cell, shown
 
 NUMBERS = ("value", "low", "high", "sd", "growth")
 _YEAR = re.compile(

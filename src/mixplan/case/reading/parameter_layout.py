@@ -8,12 +8,12 @@ import logging
 import re
 from dataclasses import dataclass, field, replace
 
-from mixplan.case.reading.cells import Cell, Grid, shown
-from mixplan.case.reading.numbers import is_missing, is_number
 from mixplan.case.reading.parameter_header import NUMBERS, Header, read_header
 from mixplan.case.reading.parameter_names import COLUMNS, column_name, parameter_name, split_unit
 from mixplan.case.vocabulary import VOCABULARY
 from mixplan.errors import Faults, InputError, unknown
+from mixplan.reading.cells import Cell, Grid, shown
+from mixplan.reading.numbers import is_missing, is_number
 
 # `#1 unit` is a name and `#REF!` an error.
 _COMMENT = re.compile(r"#(?!\d|[A-Z/0]+[!?]$|N/A$)|//")
@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 
 @dataclass
-class Block:
+class Section:
     """A header and the data under it. A sheet may hold several, one below the other."""
 
     header: Header
@@ -33,42 +33,42 @@ class Block:
     rows: dict[int, list[Cell]] = field(default_factory=dict)
 
 
-def find_header(grid: Grid) -> Block | None:
+def find_header(grid: Grid) -> Section | None:
     top = list(enumerate(grid.rows[:_ROWS_ABOVE_HEADER]))
     plain = [(index, cells) for index, cells in top if _is_filled(cells) and not _is_comment(cells)]
     commented = [
         (index, [shown(cells[0]).lstrip("# "), *cells[1:]]) for index, cells in top if _is_comment(cells)
     ]
     headers = ((read_header(cells), index) for index, cells in (*plain, *reversed(commented)))
-    return next((Block(header, index) for header, index in headers if header), None)
+    return next((Section(header, index) for header, index in headers if header), None)
 
 
-def find_blocks(grid: Grid, faults: Faults) -> list[Block]:
+def find_sections(grid: Grid, faults: Faults) -> list[Section]:
     first = find_header(grid)
     if not first:
         raise _no_header(grid)
     for index, cells in enumerate(grid.rows[: first.start]):
         if not _is_comment(cells) and _holds_a_parameter(cells) and any(map(is_number, cells)):
             faults.add("this row looks like data, but stands above the header", grid.place(index))
-    blocks = [first]
+    sections = [first]
     for index in range(first.start + 1, len(grid.rows)):
         cells = grid.rows[index]
         if _swallows_a_row(grid, index):
             faults.add("a quotation mark opens a cell that takes in the rows below it", grid.place(index))
         if not _is_filled(cells) or _is_comment(cells):
             continue
-        if header := _further_header(cells, blocks[-1].header):
-            is_repeat = cells == grid.rows[blocks[-1].start]
-            blocks.append(Block(blocks[-1].header if is_repeat else header, index))
-        elif not blocks[-1].rows and _is_unit_row(cells, blocks[-1].header):
-            blocks[-1].header = _with_units(blocks[-1].header, cells)
+        if header := _further_header(cells, sections[-1].header):
+            is_repeat = cells == grid.rows[sections[-1].start]
+            sections.append(Section(sections[-1].header if is_repeat else header, index))
+        elif not sections[-1].rows and _is_unit_row(cells, sections[-1].header):
+            sections[-1].header = _with_units(sections[-1].header, cells)
         else:
-            blocks[-1].rows[index] = list(cells)
-    for block in blocks:
-        _spread_merged_cells(block, grid)
-        _drop_remarks(block, grid)
-        _drop_row_numbers(block)
-    return [block for block in blocks if _has_sound_header(block, grid, faults)]
+            sections[-1].rows[index] = list(cells)
+    for section in sections:
+        _spread_merged_cells(section, grid)
+        _drop_remarks(section, grid)
+        _drop_row_numbers(section)
+    return [section for section in sections if _has_sound_header(section, grid, faults)]
 
 
 def _no_header(grid: Grid) -> InputError:
@@ -131,25 +131,27 @@ def _with_units(header: Header, cells: list[Cell]) -> Header:
     return Header(tuple(replace(c, unit=c.unit or units[c.index]) for c in header.columns))
 
 
-def _spread_merged_cells(block: Block, grid: Grid) -> None:
+def _spread_merged_cells(section: Section, grid: Grid) -> None:
     """A merged name or number holds for all that it spans. A caption across the table is left alone."""
-    columns = block.header.columns
+    columns = section.header.columns
     for rows, indices in grid.merged:
-        if rows[0] not in block.rows or indices[0] >= len(columns):
+        if rows[0] not in section.rows or indices[0] >= len(columns):
             continue
-        value = block.rows[rows[0]][indices[0]]
+        value = section.rows[rows[0]][indices[0]]
         spanned = [column.index for column in columns[indices[0] : indices[-1] + 1] if column.role in NUMBERS]
         for row in range(rows[0], min(rows[-1] + 1, len(grid.rows))):
             for index in spanned if is_number(value) and indices[0] in spanned else indices[:1]:
-                if row in block.rows:
-                    block.rows[row][index] = value
+                if row in section.rows:
+                    section.rows[row][index] = value
 
 
-def _drop_remarks(block: Block, grid: Grid) -> None:
-    last = max((index for index, cells in block.rows.items() if _is_data(cells, block.header)), default=-1)
-    for index, cells in list(block.rows.items()):
+def _drop_remarks(section: Section, grid: Grid) -> None:
+    last = max(
+        (index for index, cells in section.rows.items() if _is_data(cells, section.header)), default=-1
+    )
+    for index, cells in list(section.rows.items()):
         first, *others = _filled(cells)
-        is_data = _is_data(cells, block.header)
+        is_data = _is_data(cells, section.header)
         if _REMARK.match(shown(first)) and not (is_data and _holds_a_parameter(others)):
             is_plain = not is_data
         elif _TOTAL.fullmatch(shown(first)) and not _holds_a_parameter(others):
@@ -158,7 +160,7 @@ def _drop_remarks(block: Block, grid: Grid) -> None:
             continue
         else:
             is_plain = not others and not re.search(r"\d", shown(first))
-        del block.rows[index]
+        del section.rows[index]
         if not is_plain:
             log.warning(f"{grid.place(index)}: left out, as a remark or a total: {_text(cells)[:80]!r}")
 
@@ -184,22 +186,22 @@ def _swallows_a_row(grid: Grid, index: int) -> bool:
     return any(_is_an_unsplit_row(line) for cell in grid.rows[index] for line in shown(cell).split("\n"))
 
 
-def _drop_row_numbers(block: Block) -> None:
+def _drop_row_numbers(section: Section) -> None:
     """pandas and R write the rows' numbers first, under a blank header."""
-    firsts = [cells[0] for cells in block.rows.values()]
-    if not block.header.columns[0].role and all(shown(cell).isdigit() for cell in firsts):
-        for cells in block.rows.values():
+    firsts = [cells[0] for cells in section.rows.values()]
+    if not section.header.columns[0].role and all(shown(cell).isdigit() for cell in firsts):
+        for cells in section.rows.values():
             cells[0] = None
 
 
-def _has_sound_header(block: Block, grid: Grid, faults: Faults) -> bool:
+def _has_sound_header(section: Section, grid: Grid, faults: Faults) -> bool:
     causes = []
-    for column in block.header.numbers:
+    for column in section.header.numbers:
         if column.parameter and column.parameter not in VOCABULARY:
-            cells = [row[column.index] for row in block.rows.values() if not is_missing(row[column.index])]
+            cells = [row[column.index] for row in section.rows.values() if not is_missing(row[column.index])]
             if cells and not any(map(is_number, cells)):
                 causes.append(unknown("column", column.label, (*COLUMNS, *VOCABULARY)))
-    causes = causes if causes and "parameter" not in block.header.keys else block.header.faults()
+    causes = causes if causes and "parameter" not in section.header.keys else section.header.faults()
     for cause in causes:
-        faults.add(cause, grid.place(block.start))
+        faults.add(cause, grid.place(section.start))
     return not causes

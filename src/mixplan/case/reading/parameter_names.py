@@ -3,8 +3,8 @@
 import re
 from functools import lru_cache
 
-from mixplan.case.reading.text import fold
 from mixplan.case.vocabulary import VOCABULARY
+from mixplan.reading.text import fold
 
 COLUMNS = {
     "name": "technology technologies tech plant item 名称 技术 技术类型 技术名称 电源 电源类型 机组类型",

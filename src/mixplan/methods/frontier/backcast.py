@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from mixplan.case.parameter_table import Row, read_rows
-from mixplan.case.reading.spec import TableFile
-from mixplan.case.reading.text import fold
 from mixplan.case.system import System
-from mixplan.case.units import converts, factor
 from mixplan.errors import Faults, InputError, Place, unknown
+from mixplan.reading.spec import TableFile
+from mixplan.reading.text import fold
+from mixplan.reading.units import converts, factor
 from mixplan.tables import Tables, with_units
 
 log = logging.getLogger(__name__)

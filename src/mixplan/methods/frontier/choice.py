@@ -7,7 +7,7 @@ SAME = 1e-6
 """Of a goal's largest value."""
 
 
-def efficient(scores: np.ndarray) -> np.ndarray:
+def pareto_optimal(scores: np.ndarray) -> np.ndarray:
     """Whether no other point is as good in every goal. Of points that are the same, the first stays."""
     margin = SAME * np.abs(scores).max(axis=0)
     as_good = (scores[:, np.newaxis] <= scores[np.newaxis] + margin).all(axis=2)

@@ -2,10 +2,10 @@ import numpy as np
 from scipy import sparse
 
 from mixplan.methods.frontier.backcast import backcast, read_observed
-from mixplan.methods.frontier.choice import closeness, efficient
+from mixplan.methods.frontier.choice import closeness, pareto_optimal
 from mixplan.methods.frontier.measures import cost_shocks
+from mixplan.methods.frontier.pareto_front import ParetoFront, Point, plan_name
 from mixplan.methods.frontier.settings import AND, Settings
-from mixplan.methods.frontier.sweep import Point, Sweep, plan_name
 from mixplan.methods.task import MAIN, Programs, Task, explained_plan, physical_plan
 from mixplan.model.build import build
 from mixplan.model.problem import Problem
@@ -28,7 +28,7 @@ def search(task: Task[Settings]) -> Tables:
     solver = Benders.of(program, task.context, for_sweep=True)
     cheapest = solver.solve()
     if cheapest.found:
-        tables = _tables(task, Sweep(solver, problem, objectives, cheapest).points(task.settings.steps))
+        tables = _tables(task, ParetoFront(solver, problem, objectives, cheapest).points(task.settings.steps))
     else:
         name = plan_name(objectives, (0,) * len(objectives))
         own = {"objective": task.part, "point": 0, "chosen": False, "closeness": np.nan, "risk": np.nan}
@@ -78,7 +78,7 @@ def _ratings(task: Task[Settings], points: list[Point]) -> dict[tuple[int, ...],
     if not found:
         return {}
     scores = np.array([point.scores for point in found])
-    kept = np.flatnonzero(efficient(scores))
+    kept = np.flatnonzero(pareto_optimal(scores))
     ratings = closeness(scores[kept], task.settings.weights_of(task.part))
     return {found[index].steps: float(rating) for index, rating in zip(kept, ratings, strict=True)}
 

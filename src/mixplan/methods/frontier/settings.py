@@ -3,8 +3,8 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, NonNegativeFloat, ValidationInfo, field_validator, model_validator
 
-from mixplan.case.reading.spec import TableFile
 from mixplan.methods.settings import MethodSettings
+from mixplan.reading.spec import TableFile
 
 Objective = Literal["co2", "diversity", "risk"]
 COST = "cost"

@@ -1,92 +1,94 @@
-"""From what a plan builds to all of its decisions, through the model's own rows on the fleet."""
+"""From a plan's tables to its decisions, through the model's own rows on the fleet."""
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from mixplan.model.problem import Problem
+from mixplan.model.reported import labels_of
 from mixplan.solve.backend import SolverError
-from mixplan.solve.program import BUILD_DECISIONS, Program
+from mixplan.solve.program import Program
 from mixplan.solve.solver import TOLERANCE, Context, Solver
+from mixplan.tables import Tables
 
-SMALLEST_BUILD_MW = 1e-6
-
-
-def builds_of(capacity: pd.DataFrame, problem: Problem) -> np.ndarray:
-    """MW by technology and period, from a plan's table. Where it has no `new`, the least that gives its capacity."""
-
-    def by_period(column: str) -> np.ndarray:
-        sums = capacity.groupby(["technology", "year"])[column].sum().unstack()
-        return (
-            sums.reindex(index=problem.system.fleet, columns=problem.timeline.years).fillna(0).to_numpy(float)
-        )
-
-    return (
-        by_period("new") if capacity["new"].notna().all() else least_fleet(problem, by_period("capacity"))[0]
-    )
-
-
-def least_fleet(problem: Problem, needed: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """What must be built to have this capacity, and what then stands: nothing retires early."""
-    new, capacity = np.zeros_like(needed), np.zeros_like(needed)
-    for position, name in enumerate(problem.system.fleet):
-        alive, capacity[position] = problem.alive_shares(name), problem.values(name, "existing")
-        for p in range(len(problem.timeline)):
-            new[position, p] = max(needed[position, p] - capacity[position, p], 0) / alive[p, p]
-            capacity[position] += new[position, p] * alive[p]
-    return new, capacity
+SMALLEST_BUILD = 1e-6
 
 
 class Building:
-    def __init__(self, program: Program, context: Context) -> None:
-        self._program, self._context = program, context
-        self._columns = program.columns_of(*BUILD_DECISIONS)
-        self._new = np.flatnonzero(np.isin(self._columns, program.columns_of("new")))
-        self._matrix = program.matrix[:, self._columns]
-        is_on_fleet = np.diff(self._matrix.indptr) == np.diff(program.matrix.indptr)
-        families = program.families.items()
-        defining = program.rows_of(*(name for name, family in families if family.role == "definition"))
-        limiting = program.rows_of(
-            *(name for name, item in families if item.role == "limit" and not item.soft)
-        )
-        self._definitions, self._limits = defining[is_on_fleet[defining]], limiting[is_on_fleet[limiting]]
+    """Every vector here is over the program's `decisions`."""
 
-    def decisions(self, new: np.ndarray) -> np.ndarray:
-        """The values of the program's `BUILD_DECISIONS`. `new` is in MW, by technology and period."""
-        if not new.size:
-            return np.zeros(0)
-        built = np.where(new > SMALLEST_BUILD_MW, new, 0).ravel()
-        solver = self._solver(self._definitions)
-        solver.bound_columns(self._new, built, built)
-        is_integer = self._program.columns["whole"].to_numpy()[self._columns]
-        solver.minimise(is_integer.astype(float))
+    def __init__(self, problem: Problem, program: Program, context: Context) -> None:
+        self._problem, self._program, self._context = problem, program, context
+        self._labels, self._matrix = (
+            program.columns.iloc[program.decisions],
+            program.matrix[:, program.decisions],
+        )
+        self._is_derived = np.isin(program.decisions, program.columns_where(lambda family: family.derived))
+        defining = program.rows_where(lambda family: family.role == "definition")
+        defines = program.is_on_fleet & (abs(self._matrix) @ self._is_derived > 0)
+        limiting = program.rows_where(lambda family: family.role == "limit" and not family.soft)
+        self._definitions, self._limits = defining[defines[defining]], limiting[program.is_on_fleet[limiting]]
+
+    def of(self, tables: Tables) -> np.ndarray:
+        """One plan's decisions. If it does not say when it builds, the least that gives its capacities."""
+        program, given = self._program, np.zeros(len(self._program.columns))
+        for name, family in program.variables.items():
+            table, _, column = family.reported.partition(".")
+            if family.role == "decision" and table in tables:
+                labels = labels_of(self._problem, program, program.columns_of(name), family.axes)
+                sums = tables[table].groupby(list(labels))[column].sum(min_count=1).astype(float)
+                found = labels.merge(sums.reset_index(), "left", indicator=True)
+                given[program.columns_of(name)] = found[column].where(found["_merge"] == "both", 0)
+        return self.completed(given[program.decisions])
+
+    def completed(self, given: np.ndarray) -> np.ndarray:
+        """With the derived decisions worked out. Where some others are NaN, the derived ones given are floors."""
+        if not len(given):
+            return given
+        is_open, solver = np.isnan(given), self._solver()
+        least = np.where((given > SMALLEST_BUILD) & (~self._is_derived | is_open.any()), given, 0)
+        solver.bound_columns(
+            np.arange(len(given)), least, np.where(self._is_derived | is_open, np.inf, least)
+        )
+        # Earlier periods weigh more, so that nothing is built before it is needed.
+        solver.minimise(
+            self._is_derived * (2 - self._labels["period"].to_numpy() / len(self._program.periods))
+        )
         x = self._solved(solver)
         return np.where(
-            is_integer, np.minimum(np.ceil(x * (1 - 1e-9)), self._program.column_bounds(self._columns)[1]), x
+            self._labels["integer"], np.minimum(np.ceil(x * (1 - 1e-9)), self._labels["upper"]), x
         )
 
-    def within_limits(self, new: np.ndarray) -> np.ndarray:
-        """As much of `new` as may be built, each part as soon after its planned period as it may."""
-        upper = self._program.row_bounds(self._limits)[1]
-        if (self._matrix[self._limits] @ self.decisions(new) <= upper * (1 + TOLERANCE)).all():
-            return new
-        solver = self._solver(self._definitions)
+    def within_limits(self, planned: np.ndarray) -> tuple[np.ndarray, float]:
+        """As much as may be built, each part as soon after its period as it may; and the most that is ever lacking."""
+        limits, upper = self._matrix[self._limits], self._program.row_bounds(self._limits)[1]
+        if (limits @ planned <= upper * (1 + TOLERANCE)).all():
+            return planned, 0.0
+        solver, chosen = self._solver(), self._labels[~self._is_derived]
         # What stands already may be above a limit.
-        standing = self._matrix[self._limits] @ self.decisions(np.zeros_like(new))
-        solver.add_rows(self._matrix[self._limits], upper=np.maximum(upper, standing))
-        # Σ over the periods so far of new ≤ the same sum in the plan
-        so_far = sparse.kron(sparse.eye_array(len(new)), np.tri(new.shape[1]), format="csr")
-        so_far = so_far @ sparse.eye_array(len(self._columns), format="csr")[self._new]
-        solver.add_rows(so_far, upper=new.clip(0).cumsum(axis=1).ravel())
+        solver.add_rows(limits, upper=np.maximum(upper, limits @ self.completed(0 * planned)))
+        # Σ over the periods so far of what is built ≤ the same sum in the plan
+        item, period = (
+            chosen.groupby(["family", "name"], observed=True).ngroup().to_numpy(),
+            chosen["period"].to_numpy(),
+        )
+        so_far = sparse.csr_array(
+            (item[:, np.newaxis] == item) & (period[:, np.newaxis] >= period), dtype=float
+        )
+        so_far = so_far @ sparse.eye_array(len(planned), format="csr")[~self._is_derived]
+        solver.add_rows(so_far, upper=so_far @ planned)
         solver.minimise(-so_far.sum(axis=0))
-        return self._solved(solver)[self._new].reshape(new.shape)
+        built = self.completed(self._solved(solver))
+        return built, float(np.bincount(period.clip(0), so_far @ (planned - built)).max().round(6)) + 0.0
 
-    def _solver(self, rows: np.ndarray) -> Solver:
+    def _solver(self) -> Solver:
         """Units may be parts, since a future may have another size of unit than the plan."""
-        follows = np.setdiff1d(np.arange(len(self._columns)), self._new)
-        rows = rows[np.diff(self._matrix[rows][:, follows].indptr) > 0]
-        bounds = np.zeros(len(self._columns)), np.full(len(self._columns), np.inf)
-        return Solver(self._matrix[rows], bounds, self._program.row_bounds(rows), self._context)
+        bounds = np.zeros(len(self._labels)), np.full(len(self._labels), np.inf)
+        return Solver(
+            self._matrix[self._definitions],
+            bounds,
+            self._program.row_bounds(self._definitions),
+            self._context,
+        )
 
     @staticmethod
     def _solved(solver: Solver) -> np.ndarray:

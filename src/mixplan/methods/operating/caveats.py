@@ -6,7 +6,7 @@ import pandas as pd
 
 from mixplan.case.system import SYSTEM
 from mixplan.methods.operating.real_hours import EVERY_HOUR, NOT_OPERATED
-from mixplan.report.numbers import amount
+from mixplan.numbers import amount
 
 
 def troubles(plans: pd.DataFrame, breaches: pd.DataFrame) -> Iterator[str]:

@@ -7,12 +7,11 @@ import pandas as pd
 
 from mixplan.case.system import SYSTEM
 from mixplan.errors import MixplanError
-from mixplan.lineage.workings import COLUMNS, WORKINGS, as_planned, by_year
-from mixplan.methods.operating.building import builds_of
 from mixplan.methods.operating.operator import Operated, Operator
 from mixplan.methods.operating.real_hours import EVERY_HOUR, NOT_OPERATED, VERDICT, obstacle
 from mixplan.model.lost_load import warn_if_assumed
 from mixplan.model.problem import Problem
+from mixplan.model.workings import COLUMNS, WORKINGS, as_planned, by_year
 from mixplan.series.slots import full_slots
 from mixplan.solve.program import NONE
 from mixplan.solve.solver import Context
@@ -55,7 +54,8 @@ def _operate(problem: Problem, own: Tables, context: Context) -> Operated:
         for rows in workings[workings["what"] == "dual"].itertuples()
         for period, dual in zip(rows.period[rows.slot == NONE], rows.amount[rows.slot == NONE], strict=True)
     }
-    return Operator(planned, context, prices).run(builds_of(own["capacity"], planned), duals)
+    operator = Operator(planned, context, prices)
+    return operator.run(operator.building.of(own), duals)
 
 
 def _co2_target(own: Tables) -> float:

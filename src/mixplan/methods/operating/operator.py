@@ -18,7 +18,7 @@ from mixplan.series.slots import ByLimit
 from mixplan.solve.backend import SolverError
 from mixplan.solve.elastic import with_slack
 from mixplan.solve.operation import Operation
-from mixplan.solve.program import BUILD_DECISIONS, NONE
+from mixplan.solve.program import NONE
 from mixplan.solve.solver import Context, Solution
 from mixplan.tables import with_units
 
@@ -52,7 +52,7 @@ class Operated:
         return (self.shed > 0) @ self.plan.problem.slots.weight
 
     def breaches(self) -> pd.DataFrame:
-        rows, families = self.broken, self.plan.program.families
+        rows, families = self.broken, self.plan.program.constraints
         years = np.append(self.plan.problem.timeline.years, np.nan)
         table = pd.DataFrame(
             {
@@ -77,30 +77,27 @@ class Operator:
         """`prices`, by period, replace central ones. With `all_yearly_yield`, physical limits give way too."""
         self.problem, self._context = with_lost_load_price(problem), context
         self.program = program = build(self.problem)
-        self.building = Building(program, context)
+        self.building = Building(self.problem, program, context)
         terms = program.costs[["name", "parameter", "period", "value"]].itertuples(index=False)
         given = prices or {}
         self._prices = np.array(
             [given[name, what][p] if (name, what) in given else value for name, what, p, value in terms]
         )
-        yielding = program.rows_of(
-            *(
-                name
-                for name, family in program.families.items()
-                if family.soft or (all_yearly_yield and family.role == "limit")
+        self._yielding = program.rows_where(
+            lambda family: (
+                (family.soft or (all_yearly_yield and family.role == "limit")) and "slot" not in family.axes
             )
         )
-        self._yielding = yielding[program.rows["slot"].to_numpy()[yielding] == NONE]
         self._penalties = penalties_of(program, self._yielding)
         self._operations: dict[bytes, Operation] = {}
 
-    def run(self, new: np.ndarray, duals: ByLimit | None = None) -> Operated:
+    def run(self, decisions: np.ndarray, duals: ByLimit | None = None) -> Operated:
         """A limit for which the plan's own `duals` show that it paid more than the penalty is kept at any price."""
         labels = self.program.rows.iloc[self._yielding][["family", "name", "period"]].itertuples(index=False)
         paid = np.abs([(duals or {}).get(tuple(label), 0) for label in labels])
         penalties = self._penalties * np.where(paid > self._penalties, AT_ANY_PRICE, 1)
         # Limits that tie many periods into one large model join only if they would be broken.
-        program, decisions = self.program, self.building.decisions(new)
+        program = self.program
         is_left_out = self._ties
         while True:
             solution = self._solve(is_left_out, penalties, decisions)
@@ -112,7 +109,7 @@ class Operator:
         terms = program.costs
         costs = terms.assign(
             cost=terms["weight"] * self._prices * solution.x[terms["column"]],
-            is_running=~terms["column"].isin(program.columns_of(*BUILD_DECISIONS)),
+            is_running=~terms["column"].isin(program.decisions),
         )
         return Operated(Plan(self.problem, program, solution), costs, rows[share > NOTICEABLE])
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from mixplan.solve.program import NONE, Program
+from mixplan.solve.program import Program
 
 SHARE_OF_SHEDDING = 0.5
 
@@ -23,8 +23,7 @@ def penalties_of(program: Program, rows: np.ndarray) -> np.ndarray:
 def _through_totals(program: Program, use: np.ndarray) -> np.ndarray:
     """Follows the yearly equations from generation to each total that is made of it, such as fuel or CO2."""
     lower, upper = program.row_bounds()
-    yearly = program.matrix[(lower == upper) & (program.rows["slot"] == NONE).to_numpy()]
-    yearly = yearly[abs(yearly) @ (program.columns["slot"] != NONE).to_numpy() == 0]
+    yearly = program.matrix[(lower == upper) & ~program.reaches("operation")]
     entries = yearly.tocoo()
     while True:
         offered = _largest_terms(yearly, use)[entries.row] / np.abs(entries.data)

@@ -60,11 +60,11 @@ def _cheapest_face(net: Net, cost: np.ndarray) -> Net:
     found = _linear(net, cost)
     if not found.success:
         raise SolverError(f"the cheapest portfolio was not found: {found.message}")
-    is_held = np.abs(found.lower.marginals + found.upper.marginals) > TIE
+    is_fixed = np.abs(found.lower.marginals + found.upper.marginals) > TIE
     binds = np.abs(found.ineqlin.marginals) > TIE
     return Net(
-        np.where(is_held, found.x, net.lower),
-        np.where(is_held, found.x, net.upper),
+        np.where(is_fixed, found.x, net.lower),
+        np.where(is_fixed, found.x, net.upper),
         np.vstack([net.kept, net.capped[binds]]),
         net.capped[~binds],
         np.r_[net.levels, net.caps[binds]],

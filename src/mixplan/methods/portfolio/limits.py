@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from mixplan.case.system import SYSTEM
-from mixplan.methods.operating.building import least_fleet
+from mixplan.methods.operating.building import Building
 from mixplan.methods.portfolio.baseline import Mix, among
 from mixplan.model.problem import Problem
 from mixplan.solve.backend import SolverError
@@ -22,7 +22,6 @@ NOTICEABLE = 1e-5
 """Of a constraint's own terms."""
 UNSERVED_WEIGHT = 1000.0
 """MWh of generation that are moved before one MWh goes unserved."""
-SLOT_SUMS = ("yearly_generation", "yearly_lost_load")
 
 
 class Breach(NamedTuple):
@@ -37,31 +36,30 @@ class Breach(NamedTuple):
 class LimitCheck:
     def __init__(self, problem: Problem, program: Program, mix: Mix, context: Context) -> None:
         self.problem, self.program, self.mix, self.context = problem, program, mix, context
-        self.new, capacity = least_fleet(problem, mix.capacity[among(problem, problem.system.fleet)])
         self.x = np.full(len(program.columns), np.nan)
         """What is known so far. The yearly check adds the demand, which an economy decides."""
-        self.x[program.columns_of("new")] = self.new.ravel()
-        self.x[program.columns_of("capacity")] = capacity.ravel()
+        self.x[program.columns_of("capacity")] = mix.capacity[among(problem, problem.system.fleet)].ravel()
+        self.x[program.decisions] = Building(problem, program, context).completed(self.x[program.decisions])
+        self.new = self.x[program.columns_of("new")].reshape(-1, len(problem.timeline))
         self.x[program.columns_of("generation")] = mix.generation.ravel()
         self.x[~program.columns["period"].isin(mix.periods)] = np.nan
-        self.is_hourly = ((program.rows["slot"] != NONE) | program.rows["family"].isin(SLOT_SUMS)).to_numpy()
+        self.is_hourly = program.reaches("operation")
         self.yearly = [*self._yearly_limits(), *self._part_units()]
 
     def _yearly_limits(self) -> Iterator[Breach]:
         program, mix = self.program, self.mix
-        skipped = program.columns["whole"].to_numpy(bool, copy=True)
+        skipped = program.columns["integer"].to_numpy(bool, copy=True)
         # A plan that leaves periods out does not say when its plants were built.
         skipped[program.columns_of("new")] = len(mix.periods) < len(self.problem.timeline)
         in_plan = program.rows["period"].isin([*mix.periods, NONE]).to_numpy()
         rows = np.flatnonzero(~self.is_hourly & in_plan & (abs(program.matrix) @ skipped == 0))
-        stated = [name for name, family in program.families.items() if family.role != "definition"]
-        yielding = np.intersect1d(rows, program.rows_of(*stated))
+        yielding = np.intersect1d(rows, program.rows_where(lambda family: family.role != "definition"))
         direction = np.where(np.isfinite(program.rows["lower"].to_numpy()[yielding]), 1.0, -1.0)
         self.x, slack = self._relaxed(rows, self.x, yielding, direction)
         sizes = abs(program.matrix[yielding]) @ np.abs(np.nan_to_num(self.x))
         is_broken = slack > NOTICEABLE * np.maximum(sizes, 1)
         for row in program.rows.iloc[yielding].assign(amount=slack)[is_broken].itertuples():
-            family = program.families[row.family]
+            family = program.constraints[row.family]
             verb = "is exceeded" if np.isfinite(row.upper) else "is missed"
             says = f"{family.says.partition(',')[0]} {verb}"
             yield Breach(row.period, row.name, row.family, says, row.amount, family.unit)
@@ -82,8 +80,8 @@ class LimitCheck:
         balance = np.intersect1d(rows, program.rows_of("balance"))
         sums = np.intersect1d(rows, program.rows_of("yearly_generation"))
         known = np.full(len(self.x), np.nan)
-        held = program.columns_of("capacity", "generation", "demand")
-        known[held], known[program.columns_of("unserved", "lost_load")] = self.x[held], 0
+        fixed = np.r_[program.decisions, program.columns_of("generation", "demand")]
+        known[fixed], known[program.columns_of("unserved", "lost_load")] = self.x[fixed], 0
         # The side of the equation on which Pyomo has put the generation is its own affair.
         generation = program.columns_of("generation")[p :: len(self.problem.timeline)]
         side = program.matrix[sums][:, generation].diagonal()

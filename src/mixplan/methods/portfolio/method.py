@@ -3,7 +3,6 @@ import logging
 import pandas as pd
 
 from mixplan.case.correlations import correlation_root
-from mixplan.case.reading.spec import TableFile
 from mixplan.case.system import SYSTEM, split_key
 from mixplan.errors import Faults
 from mixplan.methods.portfolio.baseline import Mix, among, delivered_shares, from_study
@@ -18,6 +17,7 @@ from mixplan.methods.portfolio.unit_costs import unit_costs
 from mixplan.methods.task import MAIN, Programs, Task, explained_plan
 from mixplan.model.build import build
 from mixplan.model.problem import Problem
+from mixplan.reading.spec import TableFile
 from mixplan.solve.least_cost import least_cost
 from mixplan.tables import Tables, labelled, merge_tables, with_units
 

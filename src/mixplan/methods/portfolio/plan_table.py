@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import pandas as pd
 
-from mixplan.case.reading.cells import Cell, Grid, shown
-from mixplan.case.reading.grid import read_grid
-from mixplan.case.reading.numbers import NumberReader
 from mixplan.case.reading.parameter_names import column_name, split_unit
-from mixplan.case.reading.spec import TableFile
-from mixplan.case.reading.text import fold
 from mixplan.case.system import System
-from mixplan.case.units import converts, factor
 from mixplan.errors import Faults, InputError, Place, unknown
 from mixplan.methods.portfolio.baseline import Mix
 from mixplan.model.problem import Problem
+from mixplan.reading.cells import Cell, Grid, shown
+from mixplan.reading.grid import read_grid
+from mixplan.reading.numbers import NumberReader
+from mixplan.reading.spec import TableFile
+from mixplan.reading.text import fold
+from mixplan.reading.units import converts, factor
 
 log = logging.getLogger(__name__)
 

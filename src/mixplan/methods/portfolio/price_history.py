@@ -7,14 +7,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from mixplan.case.reading.cells import Cell, Grid, shown
-from mixplan.case.reading.grid import read_grid
-from mixplan.case.reading.numbers import NumberReader, is_number
-from mixplan.case.reading.text import fold
 from mixplan.case.system import split_key
 from mixplan.errors import Faults, InputError, unknown
 from mixplan.methods.portfolio.settings import PriceHistory, Settings
 from mixplan.model.problem import Problem
+from mixplan.reading.cells import Cell, Grid, shown
+from mixplan.reading.grid import read_grid
+from mixplan.reading.numbers import NumberReader, is_number
+from mixplan.reading.text import fold
 
 log = logging.getLogger(__name__)
 

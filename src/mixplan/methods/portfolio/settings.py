@@ -3,12 +3,12 @@ from typing import Any, Literal, Self
 
 from pydantic import Field, PositiveInt, ValidationInfo, field_validator, model_validator
 
-from mixplan.case.reading.spec import TableFile
 from mixplan.case.schema import Year
-from mixplan.case.strict import Strict
 from mixplan.case.system import split_key
 from mixplan.errors import unknown
 from mixplan.methods.settings import MethodSettings
+from mixplan.reading.spec import TableFile
+from mixplan.reading.strict import Strict
 
 COST_PARAMETERS = ("investment", "fixed_cost", "variable_cost", "price", "carbon_price")
 """Those that a cost per MWh is made of."""

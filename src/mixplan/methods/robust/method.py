@@ -11,7 +11,7 @@ from mixplan.methods.robust import demand
 from mixplan.methods.robust.settings import Settings
 from mixplan.methods.robust.stochastic import StochasticProgram, draw_samples
 from mixplan.methods.robust.tolerance import ToleranceSearch
-from mixplan.methods.robust.uncertainty import UNCERTAIN, CostSet
+from mixplan.methods.robust.uncertainty import CostSet, is_borne
 from mixplan.methods.task import MAIN, Programs, Task, explained_plan
 from mixplan.model.build import build
 from mixplan.model.problem import Problem
@@ -49,7 +49,9 @@ def search(task: Task[Settings]) -> Tables:
     tables = merge_tables(plans)
     with_units(tables["summary"], co2_cut="share", demand_tolerance="share", cost_tolerance="share")
     with_units(tables["summary"], budget=task.problem.system.currency, co2_target="t")
-    return tables | ({"cost_ranges": _cost_ranges(task.problem)} if task.part == settings.parts()[0] else {})
+    return tables | (
+        {"cost_ranges": _cost_ranges(task.problem, study.costs)} if task.part == settings.parts()[0] else {}
+    )
 
 
 def combine(tables: Tables, settings: Settings) -> Tables:
@@ -70,7 +72,7 @@ class _Cut:
         self.search = ToleranceSearch(self.costs, task.context)
         self.budget, self.failure, self.co2_target = self.settings.budget or np.nan, None, np.nan
         for key in task.problem.parameters.ranged():
-            if key[1] in (*UNCERTAIN, *demand.DEMANDS):
+            if is_borne(key[1]) or key[1] in demand.DEMANDS:
                 note_spread(key)
         if not len(self.costs):
             log.warning(
@@ -111,10 +113,10 @@ class _Cut:
         return self._tables("robust", solution, prices, widest)
 
     def optimistic(self) -> Tables:
-        return self._held("optimistic", self.search.least_cost(self.costs.prices(0)), self.costs.prices(0))
+        return self._fixed("optimistic", self.search.least_cost(self.costs.prices(0)), self.costs.prices(0))
 
     def pessimistic(self) -> Tables:
-        return self._held("pessimistic", self.search.least_cost(self.costs.prices(1)), self.costs.prices(1))
+        return self._fixed("pessimistic", self.search.least_cost(self.costs.prices(1)), self.costs.prices(1))
 
     def stochastic(self) -> Tables:
         problem, context = self.task.problem, self.task.context
@@ -127,7 +129,7 @@ class _Cut:
         }
         if solution.found:
             mean = problem.with_values({key: values.mean(axis=0) for key, values in demands.items()})
-            return self._held("stochastic", *stochastic.mean(solution, mean, context), mean)
+            return self._fixed("stochastic", *stochastic.mean(solution, mean, context), mean)
         if stochastic.budget_needed is not None:
             return self._over_budget(solution, stochastic.budget_needed)
         # One model at the highest demand drawn has the same conflict, and is far smaller.
@@ -146,10 +148,10 @@ class _Cut:
         tables = plan_tables(self.task.problem, self.search.program, solution, name, None, **summary)
         return tables | {"conflicts": labelled(conflicts, plan=name)}
 
-    def _held(
+    def _fixed(
         self, approach: str, solution: Solution, prices: np.ndarray, problem: Problem | None = None
     ) -> Tables:
-        widest = self.search.tolerance_if_held(solution.x, self.budget) if solution.found else np.nan
+        widest = self.search.tolerance_if_fixed(solution.x, self.budget) if solution.found else np.nan
         return self._tables(approach, solution, prices, widest, problem=problem)
 
     def _name(self, approach: str) -> str:
@@ -183,8 +185,8 @@ class _Cut:
         return {"approach": approach, "co2_cut": self.cut, **tolerances, **targets}
 
 
-def _cost_ranges(problem: Problem) -> pd.DataFrame:
+def _cost_ranges(problem: Problem, costs: CostSet) -> pd.DataFrame:
     table = problem.parameters.to_table().drop(columns="sd")
-    is_in_model = table["name"].isin([*problem.system.technologies, *problem.system.fuels])
-    is_ranged = table["parameter"].isin(UNCERTAIN) & (table["high"] > table["low"])
-    return table[is_in_model & is_ranged & table["year"].isin(problem.system.periods)].reset_index(drop=True)
+    is_term = pd.MultiIndex.from_frame(table[["name", "parameter"]]).isin([term[:2] for term in costs.terms])
+    is_ranged = is_term & (table["high"] > table["low"])
+    return table[is_ranged & table["year"].isin(problem.system.periods)].reset_index(drop=True)

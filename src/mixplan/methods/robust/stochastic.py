@@ -16,8 +16,8 @@ from mixplan.methods.robust import demand
 from mixplan.methods.robust.uncertainty import CostSet
 from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
-from mixplan.solve.benders import Benders, blocks_by_period
-from mixplan.solve.program import BUILD_DECISIONS, NONE, Program
+from mixplan.solve.benders import Benders, subproblems_by_period
+from mixplan.solve.program import NONE, Program
 from mixplan.solve.solver import Context, Solution
 
 STREAM = 13
@@ -55,7 +55,7 @@ class StochasticProgram:
         self.budget_needed: float | None = None
         """Set if the budget is why there is no plan."""
         self.prices = np.array([costs.prices(sample.shares) for sample in samples])
-        shared = program.columns_of(*BUILD_DECISIONS)
+        shared = program.decisions
         own = np.setdiff1d(np.arange(len(program.columns)), shared)
         self.positions = np.empty((len(samples), len(program.columns)), dtype=int)
         """By sample, where each of the single model's columns lies."""
@@ -63,15 +63,17 @@ class StochasticProgram:
         self.positions[:, own] = len(shared) + np.arange(len(samples) * len(own)).reshape(len(samples), -1)
         columns = program.columns.iloc[np.r_[shared, np.tile(own, len(samples))]].reset_index(drop=True)
 
-        periods = blocks_by_period(program)
-        self._blocks = np.empty(len(columns), dtype=int)
+        periods = subproblems_by_period(program)
+        self._subproblems = np.empty(len(columns), dtype=int)
         for number, positions in enumerate(self.positions):
-            self._blocks[positions] = np.where(periods == NONE, NONE, number * len(program.periods) + periods)
+            self._subproblems[positions] = np.where(
+                periods == NONE, NONE, number * len(program.periods) + periods
+            )
 
         is_operation = np.diff(program.matrix[:, own].indptr) > 0
         self._operation_rows = np.flatnonzero(is_operation)
         fleet, operation = program.matrix[~is_operation], program.matrix[is_operation]
-        blocks = [
+        subproblems = [
             self._placed(fleet, 0),
             *(self._placed(operation, number) for number in range(len(samples))),
         ]
@@ -88,13 +90,13 @@ class StochasticProgram:
             program,
             columns=columns,
             rows=pd.concat(rows, ignore_index=True),
-            matrix=sparse.vstack(blocks, format="csr"),
+            matrix=sparse.vstack(subproblems, format="csr"),
             costs=program.costs.iloc[:0],
         )
 
     def solve(self, context: Context) -> Solution:
         """The budget's rows are dense and seldom bind, so they join only if the plan without them breaks one."""
-        solver = Benders.of(self.program, context, for_sweep=True, blocks=self._blocks)
+        solver = Benders.of(self.program, context, for_sweep=True, subproblems=self._subproblems)
         solver.minimise(self.sample_costs.mean(axis=0))
         solution = solver.solve()
         if not solution.found or (self.sample_costs @ solution.x).max() <= self.budget:

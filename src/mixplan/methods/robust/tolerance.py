@@ -9,7 +9,7 @@ from mixplan.methods.robust.demand import rows_for
 from mixplan.methods.robust.uncertainty import CostSet
 from mixplan.model.problem import Problem
 from mixplan.solve.benders import Benders
-from mixplan.solve.program import BUILD_DECISIONS, Family
+from mixplan.solve.program import Family
 from mixplan.solve.scaling import TYPICAL_VALUE
 from mixplan.solve.solver import Context, Solution, sizes_of
 
@@ -29,7 +29,7 @@ class ToleranceSearch:
         """Before any search for θ, so that the solver's rows stay in the order of the program's."""
         total = self.program.columns_of("total_co2")
         row = sparse.csr_array(([1.0], ([0], total)), shape=(1, len(self.program.columns)))
-        self.program = self.program.with_rows("co2_cut", Family("limit", "t", says, ()), row, cap)
+        self.program = self.program.with_rows("co2_cut", Family((), "limit", "t", says), row, cap)
         self.solver.add_rows(row, upper=cap)
 
     def move_demand(self, problem: Problem) -> None:
@@ -69,13 +69,13 @@ class ToleranceSearch:
             solution = self.least_worst_case(min(tolerance + BEYOND, 1))
         return tolerance, replace(best, status=solution.status)
 
-    def tolerance_if_held(self, plan: np.ndarray, budget: float) -> float:
-        """θ for a plan whose capacities are held and whose operation is solved again."""
-        held = self.program.columns_of(*BUILD_DECISIONS)
-        lower, upper = (self.program.columns[side].to_numpy()[held] for side in ("lower", "upper"))
-        self.solver.bound_columns(held, plan[held], plan[held])
+    def tolerance_if_fixed(self, plan: np.ndarray, budget: float) -> float:
+        """θ for a plan whose capacities are fixed and whose operation is solved again."""
+        fixed = self.program.decisions
+        lower, upper = (self.program.columns[side].to_numpy()[fixed] for side in ("lower", "upper"))
+        self.solver.bound_columns(fixed, plan[fixed], plan[fixed])
         tolerance, _ = self.widest(budget)
-        self.solver.bound_columns(held, lower, upper)
+        self.solver.bound_columns(fixed, lower, upper)
         return tolerance
 
     def _add_duals(self) -> None:

@@ -10,13 +10,18 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
+from mixplan.case.vocabulary import define
 from mixplan.model.timeline import Timeline
 from mixplan.solve.program import Program
 
-UNCERTAIN = ("investment", "fixed_cost", "variable_cost", "price")
-PER_KW = ("investment", "fixed_cost")
 TERM = ["name", "parameter", "period"]
+PER_MW = ("money/MW", "money/MW/yr")
+"""The paper counts these by the kW."""
 TIE = 1e-8
+
+
+def is_borne(parameter: str) -> bool:
+    return define(parameter).is_cost and define(parameter).robust
 
 
 @dataclass(frozen=True)
@@ -34,7 +39,7 @@ class CostSet:
     @classmethod
     def of(cls, program: Program, timeline: Timeline, kind: str) -> Self:
         costs = program.costs
-        ranged = costs[costs["parameter"].isin(UNCERTAIN) & (costs["high"] > costs["low"])]
+        ranged = costs[costs["parameter"].map(is_borne).astype(bool) & (costs["high"] > costs["low"])]
         terms, exposure = program.exposures(ranged, TERM)
         widths = (terms["high"] - terms["low"]).to_numpy(float)
         sizes = np.ones(len(terms))
@@ -42,7 +47,7 @@ class CostSet:
             sizes = (
                 timeline.weights[terms["period"]]
                 * widths
-                / np.where(terms["parameter"].isin(PER_KW), 1000, 1)
+                / np.where([define(name).unit in PER_MW for name in terms["parameter"]], 1000, 1)
             )
         term_of = ranged.groupby(TERM, sort=False).ngroup().reindex(costs.index, fill_value=-1).to_numpy()
         return cls(

@@ -6,6 +6,7 @@ import pandas as pd
 from mixplan.errors import InputError
 from mixplan.methods.sequences.fleet import firm_fleet, first, scaled_load
 from mixplan.model.problem import Problem
+from mixplan.series.cut import weather_of
 from mixplan.series.reliability import OutageTable, capacity_credit, loss_of_load_expectation, unserved_energy
 from mixplan.series.slots import step_hours
 from mixplan.series.spec import LOAD
@@ -48,12 +49,7 @@ def computed_credit(problem: Problem, seed: int = 1) -> dict[str, float]:
 
 def monthly_credit(problem: Problem, seed: int = 1) -> pd.DataFrame:
     """A row for each `technology` and `month` of the series, on measured or generated weather as `time` says."""
-    weather = _history(problem)
-    if problem.time.weather == "generated":
-        from mixplan.series.sequences.generator import fit
-
-        weather = fit(weather).years(problem.time.years, seed, "1h")
-    return _credit_table(problem, _fleet(problem), weather)
+    return _credit_table(problem, _fleet(problem), weather_of(_history(problem), problem.time, seed))
 
 
 def credit_beside_history(problem: Problem, years: pd.DataFrame) -> pd.DataFrame:

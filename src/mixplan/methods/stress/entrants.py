@@ -1,12 +1,11 @@
-"""The plans that enter a stress test, and their build decisions in any future."""
+"""The plans that enter a stress test."""
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from mixplan.errors import InputError, unknown
-from mixplan.methods.operating.building import SMALLEST_BUILD_MW, builds_of
+from mixplan.methods.operating.building import SMALLEST_BUILD
 from mixplan.methods.stress.settings import Settings
 from mixplan.model.problem import Problem
 from mixplan.tables import Tables
@@ -16,13 +15,7 @@ from mixplan.tables import Tables
 class Entrant:
     study: str
     name: str
-    new: np.ndarray
-    """MW by technology of the fleet, and period."""
-
-    def capacity(self, problem: Problem) -> np.ndarray:
-        fleet = zip(problem.system.fleet, self.new, strict=True)
-        rows = [problem.values(name, "existing") + new @ problem.alive_shares(name) for name, new in fleet]
-        return np.reshape(rows, self.new.shape)
+    tables: Tables
 
 
 def entrants_of(problem: Problem, settings: Settings, studies: dict[str, Tables]) -> list[Entrant]:
@@ -30,9 +23,11 @@ def entrants_of(problem: Problem, settings: Settings, studies: dict[str, Tables]
     for study in settings.other_studies():
         plans = _plans(study, studies[study]["summary"], settings.plans.get(study))
         for plan in plans:
-            capacity = studies[study]["capacity"]
-            new = _builds(study, capacity[capacity["plan"] == plan], problem)
-            entrants.append(Entrant(study, study if len(plans) == 1 else f"{study}: {plan}", new))
+            own = {
+                name: rows[rows["plan"] == plan] for name, rows in studies[study].items() if "plan" in rows
+            }
+            _check_builds(study, own["capacity"], problem)
+            entrants.append(Entrant(study, study if len(plans) == 1 else f"{study}: {plan}", own))
     return entrants
 
 
@@ -50,17 +45,16 @@ def _plans(study: str, summary: pd.DataFrame, named: tuple[str, ...] | None) -> 
     return list(dict.fromkeys(named or found["plan"]))
 
 
-def _builds(study: str, capacity: pd.DataFrame, problem: Problem) -> np.ndarray:
+def _check_builds(study: str, capacity: pd.DataFrame, problem: Problem) -> None:
     system = problem.system
     if not system.fleet:
-        return np.zeros((0, len(system.periods)))
+        return
     if "new" not in capacity or capacity["new"].isna().any() or set(capacity["year"]) != set(system.periods):
         raise InputError(
             f"the study {study} does not plan builds for the periods {', '.join(map(str, system.periods))}; "
             "a stress test compares plans of one case with the same periods"
         )
-    if strangers := set(capacity.loc[capacity["new"] > SMALLEST_BUILD_MW, "technology"]) - set(system.fleet):
+    if strangers := set(capacity.loc[capacity["new"] > SMALLEST_BUILD, "technology"]) - set(system.fleet):
         raise InputError(
             f"the study {study} builds {', '.join(sorted(strangers))}, which this case or scenario lacks"
         )
-    return builds_of(capacity, problem)

@@ -1,20 +1,25 @@
 """Each part is a batch of draws. `combine` turns the draws into each plan's scores."""
 
 import logging
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from mixplan.case.correlations import correlation_root
+from mixplan.methods.operating.building import Building
 from mixplan.methods.operating.operator import Operated, Operator
 from mixplan.methods.operating.real_hours import EVERY_HOUR, NOT_OPERATED, obstacle
 from mixplan.methods.stress.entrants import Entrant, entrants_of
 from mixplan.methods.stress.futures import Futures
 from mixplan.methods.stress.settings import Settings
 from mixplan.methods.task import Programs, Task
-from mixplan.model.long_table import by_name_and_period
+from mixplan.model.build import build
 from mixplan.model.lost_load import warn_if_assumed, with_lost_load_price
 from mixplan.model.problem import Problem
+from mixplan.model.reported import reported_tables
+from mixplan.series.slots import annual_slots
+from mixplan.solve.solver import Context
 from mixplan.tables import Tables, labelled, stack, units_of, with_units
 
 log = logging.getLogger(__name__)
@@ -42,9 +47,8 @@ def search(task: Task[Settings]) -> Tables:
     for draw in batch:
         operator = Operator(futures[draw], task.context)
         for entrant in entrants:
-            new = operator.building.within_limits(entrant.new)
-            operated = operator.run(new)
-            late = float((entrant.new - new).cumsum(axis=1).sum(axis=0).max().round(6)) + 0.0
+            built, late = operator.building.within_limits(operator.building.of(entrant.tables))
+            operated = operator.run(built)
             scores.append(
                 {"plan": entrant.name, "study": entrant.study, "draw": draw}
                 | _scores(operated)
@@ -68,7 +72,7 @@ def search(task: Task[Settings]) -> Tables:
     if reason and problem.slots.mode == "typical":
         log.warning("the futures have typical days for real hours, which understate `unserved` and `lole`")
     tables = {"draws": draws, "breaches": stack(breaches), "futures": futures.table(batch)}
-    return tables | (_fleets(problem, entrants) if batch.start == 0 else {})
+    return tables | (_fleets(problem, entrants, task.context) if batch.start == 0 else {})
 
 
 def _scores(operated: Operated) -> dict[str, object]:
@@ -98,7 +102,7 @@ def combine(tables: Tables, settings: Settings) -> Tables:
         **{name: (name, "mean") for name in ("cost", "co2", "demand")},
         study=("study", "first"),
         mean_cost=("cost", "mean"),
-        tail_cost=("cost", tail_mean),
+        tail_cost=("cost", cvar),
         **{name: (name, "mean") for name in ("regret", "unserved", "lole", "unbuilt")},
         broken_caps=("breaks_a_cap", "mean"),
         **{f"{score}_se": (column, "sem") for score, column in ERRORS.items()},
@@ -117,27 +121,25 @@ def combine(tables: Tables, settings: Settings) -> Tables:
     return tables | {"summary": summary, "draws": with_units(draws.drop(columns="operated"), **units)}
 
 
-def tail_mean(costs: pd.Series) -> float:
+def cvar(costs: pd.Series) -> float:
     """The mean of the worst 5%. A draw that lies across that line counts by its share above it."""
     worst_first = np.sort(costs.to_numpy())[::-1]
     return float(np.average(worst_first, weights=np.clip(TAIL * len(costs) - np.arange(len(costs)), 0, 1)))
 
 
-def _fleets(problem: Problem, entrants: list[Entrant]) -> Tables:
+def _fleets(problem: Problem, entrants: list[Entrant], context: Context) -> Tables:
     """The plans' capacities, and how much of each technology all of them, and any of them, have built so far."""
-    fleet, timeline = problem.system.fleet, problem.timeline
-    capacity = stack(
-        labelled(
-            by_name_and_period(timeline, "technology", fleet, capacity=item.capacity(problem), new=item.new),
-            plan=item.name,
-        )
-        for item in entrants
-    )
-    so_far = np.array([entrant.new.cumsum(axis=1) for entrant in entrants])
-    agreement = by_name_and_period(
-        timeline, "technology", fleet, all_build=so_far.min(axis=0), any_builds=so_far.max(axis=0)
+    program = build(problem := replace(problem, slots=annual_slots(problem.history)))
+    building, x, fleets = Building(problem, program, context), np.zeros(len(program.columns)), []
+    for entrant in entrants:
+        x[program.decisions] = building.of(entrant.tables)
+        fleets.append(labelled(reported_tables(problem, program, x)["capacity"], plan=entrant.name))
+    capacity = stack(fleets)[["plan", "year", "technology", "capacity", "new"]]
+    so_far = capacity.assign(new=capacity.groupby(["plan", "technology"])["new"].cumsum())
+    agreement = so_far.groupby(["year", "technology"], sort=False)["new"].agg(
+        all_build="min", any_builds="max"
     )
     return {
-        "capacity": with_units(capacity, capacity="MW", new="MW"),
-        "agreement": with_units(agreement, all_build="MW", any_builds="MW"),
+        "capacity": capacity,
+        "agreement": with_units(agreement.reset_index(), all_build="MW", any_builds="MW"),
     }

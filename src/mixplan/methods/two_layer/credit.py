@@ -9,6 +9,7 @@ from mixplan.methods.sequences.credit import TRIAL_SHARE
 from mixplan.methods.sequences.fleet import firm_fleet, first, scaled_load
 from mixplan.model.monthly import MONTHS, CreditCurve, MonthlyProblem
 from mixplan.model.problem import Problem
+from mixplan.series.cut import weather_of
 from mixplan.series.reliability import capacity_credit
 from mixplan.series.spec import LOAD
 
@@ -30,10 +31,7 @@ def credit_curves(problem: Problem, seed: int) -> dict[str, CreditCurve]:
     peak = scaled_load(problem, weather[LOAD].to_numpy()).max()
     if not peak > 0:
         raise InputError("capacity credit needs a load, but the first period's is 0")
-    if problem.time.weather == "generated":
-        from mixplan.series.sequences.generator import fit
-
-        weather = fit(weather).years(problem.time.years, seed, "1h")
+    weather = weather_of(weather, problem.time, seed)
     draws = weather["draw"].nunique() if "draw" in weather else 1
     year, fleet = weather[: len(weather) // draws], firm_fleet(problem, peak)
     load, months = scaled_load(problem, year[LOAD].to_numpy()), year["time"].dt.month.to_numpy() - 1

@@ -13,14 +13,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from mixplan.case.parameters import Key
 from mixplan.case.system import SYSTEM
 from mixplan.case.vocabulary import define
 from mixplan.methods.two_layer.days import QUARTERS, Calendar
+from mixplan.model.blocks import declare
 from mixplan.model.build import build
 from mixplan.model.commitment import SHORTFALLS, add_commitment, add_running_limits, committed_plants
+from mixplan.model.core import Model
 from mixplan.model.lost_load import with_lost_load_price
-from mixplan.model.monthly import YEARLY_LIMITS
 from mixplan.model.operating_reserve import add_operating_reserve
 from mixplan.model.problem import Problem
 from mixplan.model.timeline import Timeline
@@ -32,16 +32,8 @@ from mixplan.solve.program import NONE, Bounds, Program
 HOURLY, QUARTERLY = "hourly", "15min"
 KINDS = ("lost_load", *SHORTFALLS)
 SWITCHING = ("committed", "started", "stopped")
-TOTALS = (
-    *("generation", "fuel", "treated", "escaped", "direct_co2", "quota", "co2_bought"),
-    *("starts", "curtailed", "lost_load"),
-)
-"""What a day adds to its month's account, as yearly rates."""
 DAYS_AT_A_TIME = 32
 
-# A day cannot answer for these: they concern building, or more than a day of operation.
-_OF_BUILDING = ("investment", "build_charge", "fixed_cost", "lead_time", "capacity_limit", "lifetime")
-_OF_THE_SYSTEM = ("reserve_margin", "renewable_build_share", "co2_budget", "carbon_penalty")
 # Pyomo keeps state between calls, and would gain nothing from threads.
 _building = RLock()
 
@@ -59,6 +51,10 @@ class Layout:
 
     def rows(self, *families: str) -> np.ndarray:
         return self.first_row + self.program.rows_of(*families)
+
+    @cached_property
+    def totals(self) -> np.ndarray:
+        return self.columns(*day_totals(self.program))
 
     @cached_property
     def shortfalls(self) -> np.ndarray:
@@ -116,7 +112,7 @@ class Pattern:
     def _built(self, rows: list[int]) -> Program:
         blocks = (add_commitment, add_operating_reserve) if self._check == HOURLY else (add_running_limits,)
         slots = _slots(self._year, self._profiles, rows, self._days)
-        return build(replace(self._year, slots=slots), *blocks)
+        return build(replace(self._year, slots=slots), *blocks, _keep_to_a_day)
 
     def _cut(self, rows: list[int]) -> None:
         """A span is its own slots' rows and columns, and all that have no slot."""
@@ -143,7 +139,7 @@ class Patterns:
             replace(operation, timeline=Timeline.single(operation.system, year))
             for year in operation.system.years
         ]
-        self._numbers = [_matrix_numbers(operation, index) for index in range(len(self._years))]
+        self._numbers = _matrix_numbers(self._years[0])
 
     def model(self, year: int, row: int, days: int = 1) -> "DayModel":
         """`year` counts from 0."""
@@ -207,23 +203,49 @@ class DayModel:
 
 
 def operation_of(problem: Problem) -> Problem:
-    """The case with nothing left to build, no yearly limit, and a price on all that may fall short."""
-    problem = with_lost_load_price(problem)
+    """The case with a price on all that may fall short, and a demand that each trial sets."""
     system = problem.system.model_copy(update={"has_economy": False})
-    dropped: list[Key] = [(name, what) for name in system.fleet for what in _OF_BUILDING]
-    dropped += [key for key in problem.parameters.tracks if key[1] in (*YEARLY_LIMITS, *_OF_THE_SYSTEM)]
-    values: dict[Key, np.ndarray | float] = {(name, "build_limit"): 0.0 for name in system.fleet}
-    values[SYSTEM, "demand"] = 1.0
-    return replace(problem, system=system, economy=None).without(*dropped).with_values(values)
-
-
-def _matrix_numbers(operation: Problem, year: int) -> tuple[float, ...]:
-    """The year's parameters that are neither a price nor a bound that each trial sets."""
-    return tuple(
-        track.value[year]
-        for (_, parameter), track in operation.parameters.tracks.items()
-        if parameter not in ("existing", "peak") and not define(parameter).is_cost
+    return replace(with_lost_load_price(problem), system=system, economy=None).with_values(
+        {(SYSTEM, "demand"): 1.0}
     )
+
+
+def day_totals(program: Program) -> list[str]:
+    """The families that a day adds to its month's account, as yearly rates. The ledger works out the others."""
+    yearly = {
+        name
+        for name, family in program.variables.items()
+        if family.role == "total" and "period" in family.axes
+    }
+    return sorted(
+        yearly - {"demand", "peak", "co2", "sector_co2", "sector_surplus", "co2_excess", "penalised"}
+    )
+
+
+def _keep_to_a_day(model: Model) -> None:
+    """A day answers neither for building nor for a rule on more than a day."""
+    for name, constraint in list(model.constraints.items()):
+        if constraint.family.role != "definition" and "slot" not in constraint.family.axes:
+            del model.constraints[name]
+    model.costs = [cost for cost in model.costs if cost.amounts.family.role != "decision"]
+    for name, variable in model.variables.items():
+        if name == "co2_excess" or (variable.family.role == "decision" and not variable.family.derived):
+            variable.upper = 0
+
+
+def _matrix_numbers(operation: Problem) -> list[tuple[float, ...]]:
+    """By year, the parameters that may shape a day: no price, and none that is behind yearly rows alone."""
+    families = [constraint.family for constraint in declare(operation).constraints.values()]
+    by_slot = {parameter for family in families if "slot" in family.axes for parameter in family.given}
+    bounds = {
+        parameter for family in families if family.role == "limit" for parameter in family.given
+    } - by_slot
+    tracks = [
+        track.value
+        for (_, parameter), track in operation.parameters.tracks.items()
+        if parameter not in {*bounds, "existing", "peak"} and not define(parameter).is_cost
+    ]
+    return list(zip(*tracks, strict=True))
 
 
 def _slots(problem: Problem, profiles: dict[str, np.ndarray], rows: list[int], days: int) -> Slots:

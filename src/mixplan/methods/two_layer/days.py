@@ -90,7 +90,7 @@ def read_calendar(problem: Problem, seed: int) -> Calendar:
             f"straight lines between them for {', '.join(coarse)}, and cannot see faster swings"
         )
     steps = {name: table.set_index("time")[name] for name, table in sources.items()}
-    hourly = pd.DataFrame({name: _held(values).resample("h").mean() for name, values in steps.items()})
+    hourly = pd.DataFrame({name: _by_minute(values).resample("h").mean() for name, values in steps.items()})
     quarterly = pd.DataFrame({name: _quarter_hours(values) for name, values in steps.items()}).dropna()
     dates = quarterly.index.floor("D")
     quarterly = quarterly[dates.map(dates.value_counts()) == HOURS * QUARTERS]
@@ -105,7 +105,7 @@ def read_calendar(problem: Problem, seed: int) -> Calendar:
     )
 
 
-def _held(values: pd.Series) -> pd.Series:
+def _by_minute(values: pd.Series) -> pd.Series:
     """Minute by minute, unless the steps already fit into quarter hours."""
     step = pd.Series(values.index).diff().median()
     if not pd.Timedelta("15min") % step or step == pd.Timedelta("1h"):
@@ -119,7 +119,7 @@ def _quarter_hours(values: pd.Series) -> pd.Series:
     """Means of finer steps, or straight lines between the middles of coarser ones."""
     quarter, step = pd.Timedelta("15min"), pd.Series(values.index).diff().median()
     if step <= quarter:
-        return _held(values).resample(quarter).mean()
+        return _by_minute(values).resample(quarter).mean()
     starts = pd.date_range(values.index[0].ceil(quarter), values.index[-1] + step - quarter, freq=quarter)
     starts = starts[starts.floor("D").isin(values.index.floor("D"))]
     wanted, known = (

@@ -7,12 +7,13 @@ import pandas as pd
 from scipy import sparse
 
 from mixplan.case.system import SYSTEM
-from mixplan.methods.two_layer.day_model import TOTALS
+from mixplan.methods.operating.penalties import SHARE_OF_SHEDDING, penalties_of
+from mixplan.methods.two_layer.day_model import day_totals
 from mixplan.methods.two_layer.months import monthly_problem
 from mixplan.methods.two_layer.trial import FIRM, NOISE, Steering
 from mixplan.model.build import build
 from mixplan.model.lost_load import with_lost_load_price
-from mixplan.model.monthly import MONTHS, YEARLY_LIMITS, add_operating_costs, over_years
+from mixplan.model.monthly import MONTHS, add_operating_costs, over_years, yearly_limits
 from mixplan.model.problem import Problem
 from mixplan.solve.program import NONE, Program
 from mixplan.tables import with_units
@@ -29,10 +30,11 @@ class Breach:
 class Ledger:
     def __init__(self, problem: Problem) -> None:
         self.problem = monthly = monthly_problem(with_lost_load_price(problem), None, 1)
-        self.program = program = over_years(build(monthly, add_operating_costs), YEARLY_LIMITS)
+        program = build(monthly, add_operating_costs)
+        self.program = program = over_years(program, yearly_limits(program))
         self.months = len(monthly.timeline)
-        self._totals = program.columns_of(*TOTALS).reshape(-1, self.months).T
-        self.limits = program.rows_of(*YEARLY_LIMITS, "co2_budget")
+        self._totals = program.columns_of(*day_totals(program)).reshape(-1, self.months).T
+        self.limits = program.rows_of(*yearly_limits(program))
         self.labels = program.rows.iloc[self.limits].reset_index(drop=True)
         # Every limit is written as an upper one.
         signs = np.where(np.isfinite(self.labels["upper"]), 1.0, -1.0)
@@ -95,7 +97,7 @@ class Ledger:
         rows, problem = [], self.problem
         for breach in breaches:
             cap, name, period = self.labels.loc[breach.limit, ["family", "name", "period"]]
-            unit = self.program.families[cap].unit
+            unit = self.program.constraints[cap].unit
             rows.append(
                 {
                     "cap": cap,
@@ -119,23 +121,12 @@ class Ledger:
         return sparse.csr_array((amounts, (rows, np.r_[np.arange(count), direct, direct])), shape=shape)
 
     def _steering(self, year: int, uses: np.ndarray) -> Steering:
-        rows, january = np.flatnonzero(uses.any(axis=1)), year * MONTHS
-
-        def value(name: str, parameter: str) -> float:
-            return float(self.problem.values(name, parameter)[january])
-
-        def penalty(limit: int) -> float:
-            cap, name = self.labels.loc[limit, ["family", "name"]]
-            if self.is_priced[limit]:
-                return value(SYSTEM, "carbon_penalty") - value(SYSTEM, "carbon_price")
-            system = self.problem.system
-            factor = {"allowance": name, "supply_limit": "fuel_use"}.get(cap, "co2")
-            users = [
-                each
-                for each, item in system.technologies.items()
-                if cap != "supply_limit" or item.fuel == name
-            ]
-            most_per_mwh = 1 if cap == "utilisation" else max(abs(value(each, factor)) for each in users)
-            return FIRM * value(SYSTEM, "lost_load_cost") / (most_per_mwh or 1)
-
-        return Steering(rows, uses[rows], np.array([penalty(limit) for limit in rows.tolist()]))
+        rows, values = np.flatnonzero(uses.any(axis=1)), self.problem.values
+        penalties = (
+            FIRM * penalties_of(self.program, self.limits[rows]) / SHARE_OF_SHEDDING / self.discounts[year]
+        )
+        if self.is_priced[rows].any():
+            penalties[self.is_priced[rows]] = (
+                values(SYSTEM, "carbon_penalty") - values(SYSTEM, "carbon_price")
+            )[year * MONTHS]
+        return Steering(rows, uses[rows], penalties)

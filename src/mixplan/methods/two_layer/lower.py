@@ -11,7 +11,7 @@ from mixplan.methods.two_layer.allotments import Allotments
 from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, Patterns, operation_of
 from mixplan.methods.two_layer.days import Calendar
 from mixplan.methods.two_layer.duties import Duties, Duty, Fleets
-from mixplan.methods.two_layer.held_day import Objective
+from mixplan.methods.two_layer.fixed_day import Objective
 from mixplan.methods.two_layer.ledger import Breach, Ledger
 from mixplan.methods.two_layer.midnights import binds_across_midnight, schedules_join
 from mixplan.methods.two_layer.screen import Relaxed, Screen
@@ -177,14 +177,14 @@ class LowerLayer:
         return [Outcome(duty, self._verdicts[duty.trial.key][1]) for duty in duties]
 
     def _is_known(self, trial: Trial) -> bool:
-        """A schedule stands if it keeps the new allotment, unless it was held back by a smaller one."""
+        """A schedule stands if it keeps the new allotment, unless it was restrained by a smaller one."""
         if trial.key not in self._verdicts:
             return False
         (old, verdict), new = self._verdicts[trial.key], trial.allotment
         drawn = self._drawn(trial, verdict)
         noise = 1e-3 * NOISE * (np.abs(drawn) + 1)
-        was_held_back = (drawn > old - noise) & (drawn < new - noise) & np.isfinite(new)
-        return bool((np.isclose(old, new, rtol=1e-9) | ((drawn <= new + noise) & ~was_held_back)).all())
+        was_restrained = (drawn > old - noise) & (drawn < new - noise) & np.isfinite(new)
+        return bool((np.isclose(old, new, rtol=1e-9) | ((drawn <= new + noise) & ~was_restrained)).all())
 
     def _midnights_in_doubt(self, outcomes: list[Outcome]) -> list[Duty]:
         passed = [outcome for outcome in outcomes if not outcome.verdict.failed]

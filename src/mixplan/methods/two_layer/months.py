@@ -1,7 +1,7 @@
 """The case as the upper layer sees it: a period for each month, with that month's load, output and credit."""
 
 import logging
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 import pandas as pd
@@ -39,8 +39,9 @@ def monthly_problem(problem: Problem, credit: dict[str, CreditCurve] | None, blo
     limits = build_limits(problem)
     # Blocks are not neighbours in time, so ramps are left to the lower layer.
     ramps = [(name, "ramp") for name in system.fleet]
+    plain = plain.without(*limits, *ramps)
     return MonthlyProblem(
-        **vars(plain.without(*limits, *ramps)),
+        **{field.name: getattr(plain, field.name) for field in fields(Problem)},
         by_month=by_month,
         by_year=limits,
         peak_shares=peaks,
@@ -80,7 +81,7 @@ def _levelled(share: float, peaks: np.ndarray) -> np.ndarray:
 
 def _credit(problem: Problem, name: str, credit: dict[str, CreditCurve] | None) -> np.ndarray:
     technology = problem.system.technologies[name]
-    expected = np.minimum(problem.availability(name).mean(axis=1), problem.values(name, "utilisation"))
+    expected = np.minimum(problem.capacity_factor(name).mean(axis=1), problem.values(name, "utilisation"))
     if technology.kind == "variable" and credit is None:
         return expected
     for curve in (credit or {}).values():

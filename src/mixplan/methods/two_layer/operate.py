@@ -9,13 +9,13 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, TOTALS, Form
+from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, Form
 from mixplan.methods.two_layer.trial import Schedule, Trial, Verdict
 from mixplan.solve.backend import SolverError
 from mixplan.solve.solver import Solution, Solver
 
 Leeway = dict[str, float]
-"""For each check, the tolerance that its shortfalls are held to."""
+"""For each check, the tolerance that its shortfalls are kept to."""
 
 
 def operate(trial: Trial) -> Verdict:
@@ -37,7 +37,7 @@ def day_solver(
     trial: Trial,
     form: Form,
     leeway: Leeway,
-    whole: bool = True,
+    integer: bool = True,
     store_power: float | None = None,
     gap: float | None = None,
 ) -> Solver:
@@ -53,12 +53,12 @@ def day_solver(
     row_lower[given] = row_upper[given] = np.r_[trial.fleet, trial.demand]
     for check, layout in form.layouts.items():
         upper[layout.shortfalls] = trial.allowance(check, leeway[check])
-    sizes, is_whole = np.ones(len(lower)), np.zeros(len(lower), bool)
-    if whole and len(odd := first.columns("odd_online")):
+    sizes, is_integer = np.ones(len(lower)), np.zeros(len(lower), bool)
+    if integer and len(odd := first.columns("odd_online")):
         lower[first.columns("odd_size")] = upper[first.columns("odd_size")] = trial.odd_sizes
         shares = np.repeat(trial.odd_sizes / trial.unit_sizes, len(trial.model.problem.slots))
         sizes[odd], upper[odd] = np.where(shares > 0, shares, 1), shares > 0
-        is_whole[first.columns("online", "odd_online")] = True
+        is_integer[first.columns("online", "odd_online")] = True
     matrix = sparse.csr_array(program.matrix @ sparse.diags_array(sizes))
     if store_power is not None:
         # charge ≤ power × charging, and discharge ≤ power × (1 − charging)
@@ -70,11 +70,11 @@ def day_solver(
         lower, upper = np.r_[lower, np.zeros(count)], np.r_[upper, np.ones(count)]
         row_lower = np.r_[row_lower, np.full(2 * count, -np.inf)]
         row_upper = np.r_[row_upper, np.repeat([0, store_power], count)]
-        is_whole = np.r_[is_whole, np.ones(count, bool)]
+        is_integer = np.r_[is_integer, np.ones(count, bool)]
     gap = trial.context.solver.gap if gap is None else gap
     spec = trial.context.solver.model_copy(update={"gap": gap})
     return Solver(
-        matrix, (lower, upper), (row_lower, row_upper), replace(trial.context, solver=spec), is_whole
+        matrix, (lower, upper), (row_lower, row_upper), replace(trial.context, solver=spec), is_integer
     )
 
 
@@ -97,25 +97,25 @@ def _first_feasible(trial: Trial, attempts: list[Leeway]) -> tuple[dict[str, Sch
     )
 
 
-def _schedules(trial: Trial, form: Form, leeway: Leeway, held: dict[str, np.ndarray]) -> dict[str, Schedule]:
+def _schedules(trial: Trial, form: Form, leeway: Leeway, fixed: dict[str, np.ndarray]) -> dict[str, Schedule]:
     """Empty if there are none. A store that runs both ways keeps its net direction or, failing that, chooses."""
     gap = trial.gap(max(leeway.values()))
-    solver = _priced(trial, form, day_solver(trial, form, leeway, gap=gap), held)
+    solver = _priced(trial, form, day_solver(trial, form, leeway, gap=gap), fixed)
     solution = solved(solver)
     if solution.found and len(shut := trial.two_way(solution.x, list(form.layouts.values()))):
         solver.bound_columns(shut, 0, 0)
         if not (solution := solved(solver)).found:
             choosing = day_solver(trial, form, leeway, store_power=trial.fleet.max(), gap=gap)
-            solution = solved(_priced(trial, form, choosing, held))
+            solution = solved(_priced(trial, form, choosing, fixed))
     if not solution.found:
         return {}
     return {check: Schedule.read(layout, solution) for check, layout in form.layouts.items()}
 
 
-def _priced(trial: Trial, form: Form, solver: Solver, held: dict[str, np.ndarray]) -> Solver:
-    for family, values in held.items():
+def _priced(trial: Trial, form: Form, solver: Solver, fixed: dict[str, np.ndarray]) -> Solver:
+    for family, values in fixed.items():
         solver.bound_columns(form.first.columns(family), values, values)
-    added = [trial.steering.add_to(solver, layout.columns(*TOTALS)) for layout in form.layouts.values()]
+    added = [trial.steering.add_to(solver, layout.totals) for layout in form.layouts.values()]
     cost = np.zeros(len(solver.sizes))
     cost[: len(form.program.columns)] = np.concatenate([trial.cost(each) for each in form.layouts.values()])
     for beyond, rows in added:

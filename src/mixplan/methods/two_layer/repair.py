@@ -37,7 +37,7 @@ class Rule:
 def rules_for(trial: Trial, failed: str, buildable: np.ndarray) -> list[Rule]:
     """Empty if no capacity would help. They aim at no shortfall at all, not at the edge of the tolerance."""
     form = trial.model.form(*((HOURLY,) if failed == HOURLY else (HOURLY, QUARTERLY)))
-    if not solved(day_solver(trial, form, dict.fromkeys(form.layouts, trial.tolerance), whole=False)).found:
+    if not solved(day_solver(trial, form, dict.fromkeys(form.layouts, trial.tolerance), integer=False)).found:
         return _from_duals(trial, form)
     return _from_probes(trial, form, buildable)
 
@@ -58,7 +58,7 @@ def rules_for_excess(
 
 def _from_duals(trial: Trial, form: Form) -> list[Rule]:
     """With divisible units the worst shortfall is convex in the fleet, so its tangent bars no fleet without one."""
-    solver = day_solver(trial, form, dict.fromkeys(form.layouts, np.inf), whole=False)
+    solver = day_solver(trial, form, dict.fromkeys(form.layouts, np.inf), integer=False)
     shortfalls = np.concatenate([layout.shortfalls.ravel() for layout in form.layouts.values()])
     worst = solver.add_columns(np.median(solver.sizes[shortfalls]) * TYPICAL_VALUE)
     identity = sparse.eye_array(len(solver.sizes), format="csr")

@@ -122,7 +122,7 @@ def _dispatch(outcome: Outcome, check: str, labels: Columns) -> Columns:
     running = {name: problem.values(name, "capacity_limit")[0] for name in problem.system.of_kind("import")}
     running |= zip(problem.system.fleet, trial.fleet, strict=True)
     running |= zip(trial.model.plants, schedule.values["committed"], strict=True)
-    shares = {name: problem.availability(name)[0] for name in names}
+    shares = {name: problem.capacity_factor(name)[0] for name in names}
     available = np.array([shares[name] * np.where(shares[name] > 0, running[name], 0) for name in names])
     return _by_technology(labels, names, output=output, charge=charge, level=level, available=available)
 

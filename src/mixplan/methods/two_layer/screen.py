@@ -1,4 +1,4 @@
-"""Settles most days without a search for whole numbers.
+"""Settles most days without a search for integers.
 
 A day passes on a schedule in whole units that linear programs confirm by the hour and by the quarter hour.
 It fails where even divisible units cannot run it. Every other day is in doubt, and is committed.
@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, SWITCHING, TOTALS
-from mixplan.methods.two_layer.held_day import HeldDay, Objective
+from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, SWITCHING
+from mixplan.methods.two_layer.fixed_day import FixedDay, Objective
 from mixplan.methods.two_layer.operate import operate
 from mixplan.methods.two_layer.trial import ODD_SWITCHING, Schedule, Trial, Verdict
 from mixplan.solve.backend import SolverError
@@ -36,7 +36,7 @@ class Screen:
 
     def __init__(self, objective: Objective | None = None) -> None:
         self._objective = objective
-        self._days: dict[tuple[str, float, tuple[str, ...]], HeldDay] = {}
+        self._days: dict[tuple[str, float, tuple[str, ...]], FixedDay] = {}
 
     def verdict(self, trial: Trial) -> Verdict:
         leeway, day, bound = self._divisible(trial, HOURLY)
@@ -51,14 +51,14 @@ class Screen:
         objective = self._objective
         assert objective is not None
         leeway, day, solution = self._divisible(trial, check)
-        totals = solution.x[day.layout.columns(*TOTALS)]
+        totals = solution.x[day.layout.totals]
         cost = solution.objective - objective.prices @ trial.steering.uses @ totals
         return Relaxed(leeway, cost, totals, None if objective.with_costs else day.gains(trial, solution))
 
-    def _screened(self, trial: Trial, leeway: float, day: HeldDay, bound: Solution) -> Verdict | None:
+    def _screened(self, trial: Trial, leeway: float, day: FixedDay, bound: Solution) -> Verdict | None:
         dearest = bound.objective + (trial.gap(leeway) + 1e-9) * np.abs(day.cost) @ np.abs(bound.x)
-        for held in _commitments(trial, day, bound, dearest):
-            if not (hourly := self._confirmed(trial, HOURLY, leeway, held, dearest)):
+        for fixed in _commitments(trial, day, bound, dearest):
+            if not (hourly := self._confirmed(trial, HOURLY, leeway, fixed, dearest)):
                 continue
             if leeway == np.inf:
                 return Verdict({HOURLY: hourly}, HOURLY, screened=True)
@@ -67,7 +67,7 @@ class Screen:
                     return Verdict({HOURLY: hourly, QUARTERLY: quarterly}, screened=True)
         return None
 
-    def _divisible(self, trial: Trial, check: str) -> tuple[float, HeldDay, Solution]:
+    def _divisible(self, trial: Trial, check: str) -> tuple[float, FixedDay, Solution]:
         for leeway in trial.leeways:
             day = self._day(trial, check, leeway, ODD_UNIT)
             if (solution := day.solve(trial, {})).found:
@@ -77,20 +77,20 @@ class Screen:
         )
 
     def _confirmed(
-        self, trial: Trial, check: str, leeway: float, held: dict[str, np.ndarray], dearest: float
+        self, trial: Trial, check: str, leeway: float, fixed: dict[str, np.ndarray], dearest: float
     ) -> Schedule | None:
-        day = self._day(trial, check, leeway, tuple(held))
-        solution = day.solve(trial, held)
+        day = self._day(trial, check, leeway, tuple(fixed))
+        solution = day.solve(trial, fixed)
         if not solution.objective <= dearest:
             return None
         if len(shut := trial.two_way(solution.x, [day.layout])):
-            solution = day.solve(trial, held, (shut, 0))
+            solution = day.solve(trial, fixed, (shut, 0))
         return Schedule.read(day.layout, solution) if solution.found else None
 
-    def _day(self, trial: Trial, check: str, leeway: float, held: tuple[str, ...]) -> HeldDay:
-        if (check, leeway, held) not in self._days:
-            self._days[check, leeway, held] = HeldDay(trial, check, leeway, held, self._objective)
-        return self._days[check, leeway, held]
+    def _day(self, trial: Trial, check: str, leeway: float, fixed: tuple[str, ...]) -> FixedDay:
+        if (check, leeway, fixed) not in self._days:
+            self._days[check, leeway, fixed] = FixedDay(trial, check, leeway, fixed, self._objective)
+        return self._days[check, leeway, fixed]
 
 
 def switching(running: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -100,7 +100,7 @@ def switching(running: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def _commitments(
-    trial: Trial, day: HeldDay, solution: Solution, dearest: float
+    trial: Trial, day: FixedDay, solution: Solution, dearest: float
 ) -> Iterator[dict[str, np.ndarray]]:
     """First all rounded up. Then one technology at a time, from the largest unit, while the others make up for it.
 
@@ -108,7 +108,7 @@ def _commitments(
     """
     model = trial.model
     columns = day.layout.columns("committed").reshape(-1, len(model.problem.slots))
-    yield _in_whole_units(trial, solution.x[columns], UP)
+    yield _in_integer_units(trial, solution.x[columns], UP)
     plants = [
         model.plants.index(model.lumpy[index]) for index in np.argsort(-trial.unit_sizes, kind="stable")
     ]
@@ -116,11 +116,11 @@ def _commitments(
     for count, plant in enumerate(plants, 1):
         divisible = solution.x[columns]
         for rounding in (UP, NEAREST, DOWN):
-            whole = _in_whole_units(trial, divisible, rounding)["committed"][plant]
-            if rounding != UP and np.array_equal(whole, running[plant]):
+            integer = _in_integer_units(trial, divisible, rounding)["committed"][plant]
+            if rounding != UP and np.array_equal(integer, running[plant]):
                 continue
-            running[plant] = whole
-            if np.allclose(whole, divisible[plant]):
+            running[plant] = integer
+            if np.allclose(integer, divisible[plant]):
                 break
             tried = day.solve(trial, {}, (columns[plants[:count]], running[plants[:count]]))
             if tried.objective <= dearest:
@@ -130,12 +130,12 @@ def _commitments(
             return
     running = solution.x[columns]
     for shifts in ((0,), (0, -1), (0, 1), (0, -1, 1)):
-        yield _in_whole_units(
+        yield _in_integer_units(
             trial, np.max([np.roll(running, shift, axis=1) for shift in shifts], axis=0), UP
         )
 
 
-def _in_whole_units(trial: Trial, divisible: np.ndarray, rounding: float) -> dict[str, np.ndarray]:
+def _in_integer_units(trial: Trial, divisible: np.ndarray, rounding: float) -> dict[str, np.ndarray]:
     """An odd unit runs all day if the like units are ever too few."""
     model = trial.model
     like = divisible.reshape(-1, len(model.problem.slots)).copy()

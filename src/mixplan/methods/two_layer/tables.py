@@ -145,7 +145,7 @@ def _curtailed(dispatch: pd.DataFrame, plan: Plan) -> float:
 def _foreseen_curtailment(plan: Plan) -> float:
     problem, names = plan.problem, plan.problem.system.of_kind("variable")
     capacity = dict(zip(problem.system.fleet, plan.by_period("capacity", problem.system.fleet), strict=True))
-    possible = sum(capacity[name] @ problem.availability(name) @ problem.slots.weight for name in names)
+    possible = sum(capacity[name] @ problem.capacity_factor(name) @ problem.slots.weight for name in names)
     return _spilt(sum(plan.generation[name].sum() for name in names), possible)
 
 

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import HOURLY, KINDS, SWITCHING, TOTALS, DayModel, Layout
+from mixplan.methods.two_layer.day_model import HOURLY, KINDS, SWITCHING, DayModel, Layout
 from mixplan.methods.two_layer.days import QUARTERS
 from mixplan.series.typical import HOURS
 from mixplan.solve.scaling import TYPICAL_VALUE
@@ -40,7 +40,7 @@ class Schedule:
         return cls(
             {family: x[layout.columns(family)].reshape(-1, steps) + 0.0 for family in families},
             x[layout.shortfalls] + 0.0,
-            x[layout.columns(*TOTALS)] + 0.0,
+            x[layout.totals] + 0.0,
             np.full(steps, np.nan) if duals is None else duals[layout.rows("balance")],
             solution.objective,
             solution.gap,
@@ -108,7 +108,7 @@ class Trial:
 
     @property
     def leeways(self) -> tuple[float, float, float]:
-        """Shortfalls are first forbidden, then held to the tolerance, and only then set free, to be measured."""
+        """Shortfalls are first forbidden, then kept to the tolerance, and only then set free, to be measured."""
         return 0, self.tolerance, np.inf
 
     @cached_property
@@ -138,7 +138,7 @@ class Trial:
         problem, load = self.model.problems[check], self.model.load(check, self.demand)
         names, net = problem.system.fleet, load.copy()
         for name in problem.system.of_kind("variable"):
-            net -= problem.availability(name)[0] * self.fleet[names.index(name)]
+            net -= problem.capacity_factor(name)[0] * self.fleet[names.index(name)]
         return np.where(RAMPS, np.abs(np.diff(net)).max(), load)
 
     def allowance(self, check: str, leeway: float) -> np.ndarray:

@@ -11,13 +11,13 @@ from mixplan.methods.two_layer.settings import Settings
 from mixplan.model.build import build
 from mixplan.model.monthly import (
     MONTHS,
-    YEARLY_LIMITS,
     MonthlyProblem,
     add_energy_reserve,
     add_falling_credit,
     add_negative_reserve,
     add_yearly_build_limits,
     over_years,
+    yearly_limits,
 )
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Context, Solution, Solver
@@ -29,7 +29,7 @@ def build_upper(problem: MonthlyProblem, settings: Settings) -> Program:
     program = build(
         problem, add_yearly_build_limits, add_energy_reserve, add_negative_reserve, add_falling_credit
     )
-    yearly = {*YEARLY_LIMITS, *MONTHLY_IN_THE_PAPER}
+    yearly = {*yearly_limits(program), *MONTHLY_IN_THE_PAPER}
     return over_years(program, yearly if settings.limits == "yearly" else yearly - {*MONTHLY_IN_THE_PAPER})
 
 

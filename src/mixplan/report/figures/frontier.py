@@ -3,6 +3,7 @@
 import pandas as pd
 
 from mixplan.methods.frontier.settings import AND
+from mixplan.numbers import figure, readable
 from mixplan.report.charts import (
     INK,
     Answer,
@@ -22,7 +23,6 @@ from mixplan.report.charts import (
 from mixplan.report.figures import frontier_plans
 from mixplan.report.figures.frontier_plans import BEST, WORDS, found_plans
 from mixplan.report.figures.plan import PLAN, without_idle
-from mixplan.report.numbers import figure, readable
 from mixplan.report.results import Results
 
 CHOSEN_RING = {"size": 330, "color": "#d92d20", "strokeWidth": 2, "opacity": 1}

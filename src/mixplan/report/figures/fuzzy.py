@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from mixplan.numbers import amount
 from mixplan.report.charts import (
     Answer,
     Channel,
@@ -17,7 +18,6 @@ from mixplan.report.charts import (
 from mixplan.report.colours import neutral_colours
 from mixplan.report.figures import plan
 from mixplan.report.figures.plan import without_idle
-from mixplan.report.numbers import amount
 from mixplan.report.results import Results
 
 RELIABILITIES = neutral_colours(["minimum", "maximum"])

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from mixplan.numbers import amount, figure
 from mixplan.report.charts import (
     HEIGHT,
     Answer,
@@ -24,7 +25,6 @@ from mixplan.report.charts import (
 )
 from mixplan.report.colours import neutral_colours
 from mixplan.report.figures.plan import COST_KINDS, without_idle
-from mixplan.report.numbers import amount, figure
 from mixplan.report.results import Results
 
 MOST_PERIODS = 6

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from mixplan.numbers import amount
 from mixplan.report.charts import (
     Answer,
     Figure,
@@ -20,7 +21,6 @@ from mixplan.report.charts import (
 from mixplan.report.colours import neutral_colours
 from mixplan.report.figures import economy, plan
 from mixplan.report.figures.plan import without_idle
-from mixplan.report.numbers import amount
 from mixplan.report.results import Results
 
 APPROACHES = neutral_colours(["robust", "stochastic", "optimistic", "pessimistic"])

@@ -10,6 +10,7 @@ from mixplan.methods.two_layer.settings import (
     TRADITIONAL,
     TWO_LAYER,
 )
+from mixplan.numbers import amount
 from mixplan.report.charts import (
     INK,
     Answer,
@@ -28,7 +29,6 @@ from mixplan.report.charts import (
 from mixplan.report.colours import neutral_colours
 from mixplan.report.figures import plan
 from mixplan.report.figures.plan import PLAN, without_idle
-from mixplan.report.numbers import amount
 from mixplan.report.results import Results
 
 DAY = [*PLAN, "year", "month", "day"]

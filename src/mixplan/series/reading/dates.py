@@ -5,8 +5,8 @@ import re
 
 import numpy as np
 
-from mixplan.case.reading.cells import shown
 from mixplan.errors import InputError
+from mixplan.reading.cells import shown
 from mixplan.series.reading.stamps import Day
 from mixplan.series.reading.table import SeriesTable
 from mixplan.series.record import stand_in_year

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from mixplan.case.reading.cells import Cell, shown
-from mixplan.case.reading.numbers import is_number
 from mixplan.errors import InputError
+from mixplan.reading.cells import Cell, shown
+from mixplan.reading.numbers import is_number
 from mixplan.series.reading.dates import in_settled_order, midnights
 from mixplan.series.reading.numbered import (
     HOUR_LABEL,
@@ -46,7 +46,7 @@ def _is_clock(cell: object) -> bool:
     return bool(stamp and not stamp.day)
 
 
-def _is_whole(cell: Cell) -> bool:
+def _is_integer(cell: Cell) -> bool:
     return bool(re.fullmatch(r"\d+([.,]0+)?", shown(cell)))
 
 
@@ -106,7 +106,7 @@ def _with_days_ending_at_24(seconds: np.ndarray, days: np.ndarray) -> np.ndarray
 
 def _from_date_parts(table: SeriesTable, spec: SeriesSpec) -> Timing:
     columns = [found[0] for name in (_YEAR, _MONTH, _DAY) if (found := table.labelled(name))]
-    parts = [table.whole_numbers(column, 9999) for column in columns]
+    parts = [table.integers(column, 9999) for column in columns]
     years = parts[0] if len(parts) == 3 else np.zeros(len(table.rows), dtype=int)
     days, has_year = midnights(np.column_stack([years, *parts[-2:]]), table, spec.year, len(parts) == 3)
     return _within_days(Timing(days, columns, has_year), table, spec)
@@ -120,10 +120,10 @@ def _within_days(timing: Timing, table: SeriesTable, spec: SeriesSpec) -> Timing
         timing = replace(timing, columns=[*timing.columns, *clocks])
         return _with_clock(timing, _stamps(table, column, dated=False), table.labels[column])
     named = table.labelled(f"{HOUR_LABEL}|{_PERIOD}|{_TIME}")
-    numbered = [column for column in named if column in others and table.mostly(column, _is_whole)]
+    numbered = [column for column in named if column in others and table.mostly(column, _is_integer)]
     numbered.sort(key=lambda column: column not in table.labelled(HOUR_LABEL))
     if numbered and (minutes := table.labelled(_MINUTE)):
-        seconds = table.whole_numbers(numbered[0], 24) * 3600 + table.whole_numbers(minutes[0], 60) * 60
+        seconds = table.integers(numbered[0], 24) * 3600 + table.integers(minutes[0], 60) * 60
         timing = replace(timing, columns=[*timing.columns, numbered[0], minutes[0]])
         return _with_clock(timing, [Stamp(None, each) for each in seconds.tolist()], "")
     if numbered:

@@ -24,7 +24,7 @@ _MOST_STEPS = 1_000_000
 
 def numbered_in_day(timing: Timing, table: SeriesTable, column: int, spec: SeriesSpec) -> Timing:
     label = table.labels[column]
-    numbers = table.whole_numbers(column, max(_WITH_AN_HOUR_MORE))
+    numbers = table.integers(column, max(_WITH_AN_HOUR_MORE))
     first, last = min(int(numbers.min()), 1), int(numbers.max())
     steps, last_place = last + 1 - first, table.place(int(numbers.argmax()))
     ends = first == 1 or says_ending(label)
@@ -70,13 +70,13 @@ def with_slots(timing: Timing, table: SeriesTable, columns: list[int]) -> Timing
 
 
 def counted_days(table: SeriesTable, column: int, spec: SeriesSpec) -> Timing:
-    numbers = table.whole_numbers(column, 366)
+    numbers = table.integers(column, 366)
     days = numbers - min(numbers.min(), 1)
     return _from_new_year(days * DAY_SECONDS, [column], spec, is_leap=days.max() == 365)
 
 
 def counted_steps(table: SeriesTable, column: int, spec: SeriesSpec) -> Timing:
-    numbers = table.whole_numbers(column, _MOST_STEPS)
+    numbers = table.integers(column, _MOST_STEPS)
     first = min(int(numbers.min()), 1)
     total = int(numbers.max()) + 1 - first
     days, steps = (total // 24, 24) if column in table.labelled(HOUR_LABEL) else _whole_year(total, table)

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from mixplan.case.reading.grid import Grid, read_grid, sheet_names
-from mixplan.case.reading.numbers import is_number
-from mixplan.case.reading.spec import FileFormat
-from mixplan.case.sources import Source
 from mixplan.errors import InputError
+from mixplan.reading.grid import Grid, read_grid, sheet_names
+from mixplan.reading.numbers import is_number
+from mixplan.reading.sources import Source
+from mixplan.reading.spec import FileFormat
 from mixplan.series.reading.clock import starts, wall_times
 from mixplan.series.reading.layouts import read_timing
 from mixplan.series.reading.sites import site_of, with_a_header

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from datetime import UTC, timedelta, timezone, tzinfo
 
-from mixplan.case.reading.cells import Cell, Grid, shown
-from mixplan.case.reading.numbers import is_number
 from mixplan.errors import InputError
+from mixplan.reading.cells import Cell, Grid, shown
+from mixplan.reading.numbers import is_number
 from mixplan.series.reading.table import SeriesTable, folded
 
 _HEADER: list[Cell] = ["Year", "Month", "Day", "Hour", "GHI", "DNI", "DHI", "Temperature", "Wind Speed"]

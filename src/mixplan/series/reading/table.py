@@ -10,9 +10,9 @@ from typing import Self
 
 import numpy as np
 
-from mixplan.case.reading.cells import Cell, Grid, shown
-from mixplan.case.reading.numbers import NumberReader, is_missing
 from mixplan.errors import InputError, Place, unknown
+from mixplan.reading.cells import Cell, Grid, shown
+from mixplan.reading.numbers import NumberReader, is_missing
 from mixplan.series.reading.stamps import read_stamp
 
 log = logging.getLogger(__name__)
@@ -57,7 +57,7 @@ class SeriesTable:
     def numbers(self, column: int) -> np.ndarray:
         return self.reader.column(self.cells(column), self.rows)
 
-    def whole_numbers(self, column: int, most: int) -> np.ndarray:
+    def integers(self, column: int, most: int) -> np.ndarray:
         numbers = self.numbers(column)
         if (is_wrong := (numbers != np.round(numbers)) | (numbers < 0) | (numbers > most)).any():
             position = int(np.argmax(is_wrong))

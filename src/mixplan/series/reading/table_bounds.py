@@ -3,10 +3,10 @@
 import logging
 import re
 
-from mixplan.case.reading.cells import Cell, Grid, shown
-from mixplan.case.reading.numbers import NumberReader, is_missing, is_number
-from mixplan.case.reading.spec import FileFormat
 from mixplan.errors import InputError
+from mixplan.reading.cells import Cell, Grid, shown
+from mixplan.reading.numbers import NumberReader, is_missing, is_number
+from mixplan.reading.spec import FileFormat
 from mixplan.series.reading.table import SeriesTable, is_dated, spread
 
 log = logging.getLogger(__name__)

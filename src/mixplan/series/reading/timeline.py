@@ -6,9 +6,9 @@ from datetime import timezone
 import numpy as np
 import pandas as pd
 
-from mixplan.case.reading.cells import shown
-from mixplan.case.reading.numbers import is_number
 from mixplan.errors import InputError
+from mixplan.reading.cells import shown
+from mixplan.reading.numbers import is_number
 from mixplan.series.reading.clock import usual_step
 from mixplan.series.reading.table import SeriesTable, is_dated
 from mixplan.series.reading.zones import standard_offset

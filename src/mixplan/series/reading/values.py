@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from mixplan.case.reading.cells import shown
-from mixplan.case.reading.numbers import is_number, is_percentage
 from mixplan.errors import InputError, unknown
+from mixplan.reading.cells import shown
+from mixplan.reading.numbers import is_number, is_percentage
 from mixplan.series.reading.table import SeriesTable, folded
 from mixplan.series.reading.timing import Timing
 from mixplan.series.spec import SeriesSpec

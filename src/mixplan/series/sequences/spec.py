@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from mixplan.case.strict import Strict
+from mixplan.reading.strict import Strict
 
 Step = Literal["15min", "1h"]
 Distribution = Literal["normal", "t", "logistic"]

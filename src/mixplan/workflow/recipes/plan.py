@@ -1,9 +1,9 @@
 from typing import Any
 
-from mixplan.case.sources import Source
-from mixplan.case.strict import nested
 from mixplan.methods import module_name
 from mixplan.methods.settings import WHOLE
+from mixplan.reading.sources import Source
+from mixplan.reading.strict import nested
 from mixplan.usage import watching
 from mixplan.workflow.config import Study
 

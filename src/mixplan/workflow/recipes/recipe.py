@@ -9,13 +9,13 @@ from typing import Any
 
 from pydantic_core import to_jsonable_python
 
-from mixplan.case.sources import Source
-from mixplan.case.strict import nested
 from mixplan.errors import InputError
 from mixplan.lineage.checksums import Checksums
 from mixplan.lineage.code import fingerprint
 from mixplan.lineage.records import Record, Stamp, record_path
 from mixplan.lineage.staleness import stamp_changes
+from mixplan.reading.sources import Source
+from mixplan.reading.strict import nested
 from mixplan.workflow import bundle
 from mixplan.workflow.config import CONFIG, Studies
 

@@ -1,21 +1,20 @@
-"""A day's linear program with some of its columns held, which stays loaded from one day to the next."""
+"""A day's linear program with some of its columns fixed, which stays loaded from one day to the next."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import TOTALS
 from mixplan.methods.two_layer.operate import solved
 from mixplan.methods.two_layer.trial import Trial
 from mixplan.solve.backend import SolverError
 from mixplan.solve.bounding import BoundingRows
-from mixplan.solve.program import BUILD_DECISIONS, NONE
+from mixplan.solve.program import NONE
 from mixplan.solve.scaling import bound_magnitudes, column_sizes
 from mixplan.solve.solver import TOLERANCE, Solution, Solver
 
 SLACKS = ("unserved", "shortfall", "below_minimum", "over_rise", "over_fall")
-Fixed = tuple[np.ndarray, np.ndarray | float]
+Pinned = tuple[np.ndarray, np.ndarray | float]
 """Free columns, and their values in one solve."""
 
 
@@ -26,33 +25,33 @@ class Objective:
     with_costs: bool = True
 
 
-class HeldDay:
-    """For the days of one year and one fleet. Held columns leave the matrix, and most rows then become bounds."""
+class FixedDay:
+    """For the days of one year and one fleet. Fixed columns leave the matrix, and most rows then become bounds."""
 
     def __init__(
-        self, trial: Trial, check: str, leeway: float, held: tuple[str, ...], objective: Objective | None
+        self, trial: Trial, check: str, leeway: float, fixed: tuple[str, ...], objective: Objective | None
     ) -> None:
         self._check, self._leeway, self._objective = check, leeway, objective
         self._pattern = trial.model.patterns[check]
         self.layout = layout = self._pattern.layout
-        self._is_free = np.ones(len(layout.program.columns), bool)
-        self._is_free[layout.columns(*BUILD_DECISIONS, "demand", *held, *(() if leeway else SLACKS))] = False
+        self._is_free = ~layout.program.has_role("decision")
+        self._is_free[layout.columns("demand", *fixed, *(() if leeway else SLACKS))] = False
         self._free, self._place = np.flatnonzero(self._is_free), self._is_free.cumsum() - 1
         self._bounds = layout.program.column_bounds(self._free)
         self.cost = trial.cost(layout) * (objective is None or objective.with_costs)
         if objective is not None:
-            self.cost[layout.columns(*TOTALS)] += objective.prices @ trial.steering.uses
+            self.cost[layout.totals] += objective.prices @ trial.steering.uses
         lower, upper = (side.copy() for side in layout.program.row_bounds())
         upper[layout.rows("fleet_size", "stated_demand")] = np.r_[trial.fleet, trial.demand]
         sizes = column_sizes(layout.program.matrix, bound_magnitudes(lower, upper), ~self._is_free)
         self._sizes = sizes[self._free]
         self._loaded: sparse.csr_array | None = None
 
-    def solve(self, trial: Trial, held: dict[str, np.ndarray], fixed: Fixed | None = None) -> Solution:
-        """Held columns without a value are 0. The solution has all of the day's columns and rows."""
+    def solve(self, trial: Trial, fixed: dict[str, np.ndarray], pinned: Pinned | None = None) -> Solution:
+        """Fixed columns without a value are 0. The solution has all of the day's columns and rows."""
         layout, own = self.layout, self._pattern.of(trial.model.row)
         x = np.zeros(len(self._is_free))
-        for family, values in ({"capacity": trial.fleet, "demand": np.array(trial.demand)} | held).items():
+        for family, values in ({"capacity": trial.fleet, "demand": np.array(trial.demand)} | fixed).items():
             x[layout.columns(family)] = values.ravel()
         # Only a committed plant with a series of its own changes the free columns from day to day.
         matrix = layout.program.matrix
@@ -65,10 +64,10 @@ class HeldDay:
         if self._leeway:
             columns = self._place[layout.shortfalls]
             most.value[columns] = np.minimum(most.value[columns], trial.allowance(self._check, self._leeway))
-        if fixed is not None:
-            columns = self._place[fixed[0]]
-            least.value[columns] = np.maximum(least.value[columns], fixed[1])
-            most.value[columns] = np.minimum(most.value[columns], fixed[1])
+        if pinned is not None:
+            columns = self._place[pinned[0]]
+            least.value[columns] = np.maximum(least.value[columns], pinned[1])
+            most.value[columns] = np.minimum(most.value[columns], pinned[1])
         noise = TOLERANCE * 1e-3 * trial.model.load(self._check, trial.demand).max()
         if (least.value - most.value).max() > noise or (
             np.maximum(lower, -upper)[self._settled] > noise
@@ -103,5 +102,5 @@ class HeldDay:
         self._settled = np.flatnonzero(is_settled & (self.layout.program.rows["slot"].to_numpy() != NONE))
         row_bounds = self.layout.program.row_bounds(self._rows)
         self._solver = Solver(own[self._rows], self._bounds, row_bounds, trial.context, sizes=self._sizes)
-        trial.steering.add_to(self._solver, self._place[self.layout.columns(*TOTALS)])
+        trial.steering.add_to(self._solver, self._place[self.layout.totals])
         self._solver.minimise(np.r_[self.cost[self._free], trial.steering.penalties])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mixplan.errors import InputError, Place
 from mixplan.files import LISTING
-from mixplan.lineage.movements import movements
+from mixplan.inspection.movements import movements
 from mixplan.lineage.records import RESULTS, Record
 from mixplan.lineage.staleness import setting_changes
 from mixplan.tables import read_table

@@ -4,9 +4,9 @@ import logging
 from contextlib import chdir
 
 from mixplan.errors import InputError
+from mixplan.inspection.verify import describe, faults_of
 from mixplan.lineage.checksums import Checksums
 from mixplan.lineage.trace import Lineage, Step
-from mixplan.lineage.verify import describe, faults_of
 from mixplan.workflow.config import read_studies
 
 log = logging.getLogger(__name__)

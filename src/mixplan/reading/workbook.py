@@ -8,10 +8,10 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from mixplan.case.reading.cells import Cell, Grid, check_size
-from mixplan.case.reading.sheet_details import SheetDetails, XlsxDetails
-from mixplan.case.reading.text import fold, tidy
 from mixplan.errors import InputError, Place, unknown
+from mixplan.reading.cells import Cell, Grid, check_size
+from mixplan.reading.sheet_details import SheetDetails, XlsxDetails
+from mixplan.reading.text import fold, tidy
 
 
 class Workbook:

@@ -9,15 +9,15 @@ from tempfile import TemporaryDirectory
 
 import yaml
 
-from mixplan.case.sources import Source
-from mixplan.case.strict import nested
 from mixplan.errors import Faults, InputError, MixplanError, Place
-from mixplan.exchange.archive_metadata import METADATA, describe_crate
 from mixplan.files import LISTING, replacing, write_json, write_text
+from mixplan.inspection.archive_metadata import METADATA, describe_crate
+from mixplan.inspection.verify import describe, find_faults
 from mixplan.lineage.code import installed_version
 from mixplan.lineage.records import RESULTS, Record
 from mixplan.lineage.trace import Lineage
-from mixplan.lineage.verify import describe, find_faults
+from mixplan.reading.sources import Source
+from mixplan.reading.strict import nested
 from mixplan.workflow import SNAKEFILE
 from mixplan.workflow.config import CONFIG, Study, read_studies, select, with_prerequisites
 

@@ -6,8 +6,8 @@ import re
 import unicodedata
 from pathlib import Path
 
-from mixplan.case.reading.limits import MEGABYTE
 from mixplan.errors import InputError, Place
+from mixplan.reading.limits import MEGABYTE
 
 # UTF-32 comes first, since its mark starts like that of UTF-16.
 _MARKS = {
@@ -39,7 +39,7 @@ def decode(content: bytes, file: str, encoding: str | None = None, remedy: str =
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     chosen = marked or encoding or _unmarked_unicode(content)
     if guessed := chosen is None:
-        from mixplan.case.reading.legacy_encoding import guess_encoding
+        from mixplan.reading.legacy_encoding import guess_encoding
 
         chosen = guess_encoding(content)
     try:

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time
 
-from mixplan.case.reading import limits
 from mixplan.errors import InputError, Place
+from mixplan.reading import limits
 
 Cell = str | float | datetime | date | time | None
 

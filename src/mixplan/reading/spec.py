@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from pydantic import model_validator
 
-from mixplan.case.sources import Source
-from mixplan.case.strict import Strict
+from mixplan.reading.sources import Source
+from mixplan.reading.strict import Strict
 
 
 class FileFormat(Strict):

@@ -6,10 +6,10 @@ import re
 import pyarrow as arrow
 from pyarrow import parquet, types
 
-from mixplan.case.reading import limits
-from mixplan.case.reading.cells import Cell, Grid, check_size
-from mixplan.case.reading.text import tidy
 from mixplan.errors import InputError, Place
+from mixplan.reading import limits
+from mixplan.reading.cells import Cell, Grid, check_size
+from mixplan.reading.text import tidy
 
 _UNNAMED_INDEX = re.compile(r"__index_level_\d+__")
 

@@ -2,14 +2,14 @@
 
 import re
 
-from mixplan.case.reading import limits
-from mixplan.case.reading.cells import Cell, Grid
-from mixplan.case.reading.delimited import split_text
-from mixplan.case.reading.spec import FileFormat
-from mixplan.case.reading.text import decode, read_bytes
-from mixplan.case.reading.workbook import Workbook
-from mixplan.case.sources import Source
 from mixplan.errors import InputError, Place
+from mixplan.reading import limits
+from mixplan.reading.cells import Cell, Grid
+from mixplan.reading.delimited import split_text
+from mixplan.reading.sources import Source
+from mixplan.reading.spec import FileFormat
+from mixplan.reading.text import decode, read_bytes
+from mixplan.reading.workbook import Workbook
 
 __all__ = ["Cell", "Grid", "read_grid", "sheet_names"]
 
@@ -30,7 +30,7 @@ def read_grid(source: Source, file_format: FileFormat) -> Grid:
     elif file_format.sheet is not None:
         raise InputError("`sheet` is set, but the file is not a workbook", Place(file))
     elif content.startswith(b"PAR1"):
-        from mixplan.case.reading.parquet import read_parquet  # slow to import, and seldom needed
+        from mixplan.reading.parquet import read_parquet  # slow to import, and seldom needed
 
         grid = read_parquet(content, file)
     else:

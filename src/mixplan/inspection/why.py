@@ -6,14 +6,14 @@ from typing import Any
 import pandas as pd
 
 from mixplan.errors import InputError, MixplanError, unknown
+from mixplan.inspection.doubts import warn_if_out_of_date
+from mixplan.inspection.effects import RISE, Effects, find_effects
 from mixplan.lineage.checksums import Checksums
-from mixplan.lineage.doubts import warn_if_out_of_date
-from mixplan.lineage.effects import RISE, Effects, find_effects
 from mixplan.lineage.records import FORMAT_VERSION, RESULTS, Record
 from mixplan.lineage.render import describe_series
 from mixplan.lineage.trace import Lineage, Step
-from mixplan.lineage.workings import WORKINGS
 from mixplan.methods import settings_of
+from mixplan.model.workings import WORKINGS
 from mixplan.series.spec import LOAD
 from mixplan.series.time_spec import TimeSpec
 from mixplan.tables import read_table
@@ -118,7 +118,7 @@ def _notes(effects: Effects, solve: Record, unranked: list[str]) -> list[str]:
     if (effects.cells["high"] > effects.cells["low"]).any() and solve.stamp.settings[
         "method"
     ] != "least_cost":
-        notes.append("A row with a range rises whole: its low, its value and its high.")
+        notes.append("A row with a range rises integer: its low, its value and its high.")
     if not effects.has_duals:
         notes.append(
             "This plan has no duals in money, so only costs are ranked, with the plan held as it is. "
@@ -127,7 +127,7 @@ def _notes(effects: Effects, solve: Record, unranked: list[str]) -> list[str]:
     else:
         if solve.stamp.settings["method"] != "least_cost":
             notes.append("The method's own targets, such as a bound on CO2, are held where they are.")
-        if effects.has_whole_numbers:
+        if effects.has_integers:
             notes.append("Integer decisions (whole units, build charges) are held as they are in this plan.")
         if unranked:
             notes.append(f"Not ranked, since they act in steps or before the model: {', '.join(unranked)}.")

@@ -32,7 +32,7 @@ class Point:
     """The cost and then each objective, as steered; empty without a plan."""
 
 
-class Sweep:
+class ParetoFront:
     def __init__(self, solver: Benders, problem: Problem, objectives: list[str], cheapest: Solution) -> None:
         self.solver, self.objectives = solver, objectives
         totals, x = solver.totals, cheapest.x[solver.kept]
@@ -86,7 +86,7 @@ class Sweep:
             if not edge.solution.found or edge.scores[2] >= limits[1] - margin:
                 return replace(edge, steps=steps)
         # Between its ends a convex frontier falls strictly, so there is no tie to break.
-        can_tie = len(self.goals) > 1 or len(self.solver.master.whole)
+        can_tie = len(self.goals) > 1 or len(self.solver.master.integer)
         return self._solve(steps, [self.cost, *(self.goals if can_tie else ())], limits)
 
     def _edge(self, step: int, limit: float) -> Point:

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from mixplan.case.reading.cells import Cell, Grid, Percentage
-from mixplan.case.reading.spec import FileFormat
 from mixplan.errors import InputError
+from mixplan.reading.cells import Cell, Grid, Percentage
+from mixplan.reading.spec import FileFormat
 
 MISSING_MARKS = frozenset(
     {"-", "--", "---", "–", "—", "——", "−", ".", "..", "...", ":", "/", "无", "缺失", "缺测"}

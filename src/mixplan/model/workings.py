@@ -16,8 +16,6 @@ from mixplan.solve.solver import Solution
 
 WORKINGS = "workings"
 COLUMNS = ("what", "family", "name", "period", "slot", "amount")
-STEERED = ("total_co2", "generation", "demand")
-"""The totals on which a search may put bounds and cuts of its own, and still have duals in money."""
 TOLERANCE = 1e-5
 
 
@@ -55,20 +53,18 @@ def by_year(workings: pd.DataFrame, what: str, problem: Problem) -> dict[Key, np
 
 
 def _duals_in_money(program: Program, solution: Solution, cost: np.ndarray) -> np.ndarray | None:
-    """The duals, if they prove that no cheaper plan has the same steered totals and whole numbers."""
+    """The duals, if they prove that no cheaper plan has the same integers, and the totals that a search may steer."""
     columns, x = program.columns, solution.x[: len(cost)]
     if solution.duals is None or not np.isclose(solution.objective, cost @ x, rtol=TOLERANCE):
         return None
     duals = solution.duals[: len(program.rows)]
-    is_held = (columns["whole"] | columns["family"].isin(STEERED)).to_numpy()
-    unexplained = np.abs((cost - program.matrix.T @ duals) * x)[~is_held].sum()
+    is_fixed = columns["integer"].to_numpy() | program.has_role("total")
+    unexplained = np.abs((cost - program.matrix.T @ duals) * x)[~is_fixed].sum()
     if not unexplained <= TOLERANCE * (np.abs(cost) @ np.abs(x)):
         return None
     # A limit with no parameter behind it is the method's own target, which no cell moves.
-    targets = [
-        name for name, family in program.families.items() if family.role == "limit" and not family.given
-    ]
-    return np.where(program.rows["family"].isin(targets), 0, duals)
+    targets = program.rows_where(lambda family: family.role == "limit" and not family.given)
+    return np.where(np.isin(np.arange(len(duals)), targets), 0, duals)
 
 
 def _rows(what: str, labels: pd.DataFrame, amounts: np.ndarray) -> Iterator[tuple[Any, ...]]:

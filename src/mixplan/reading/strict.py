@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from pydantic_core import ErrorDetails
 
-from mixplan.case.reading.yaml_file import Document, KeyPath
 from mixplan.errors import Faults, unknown
+from mixplan.reading.yaml_file import Document, KeyPath
 from mixplan.usage import note
 
 
@@ -47,18 +47,18 @@ class Watched(Strict):
         return sorted(f"{self.written_under}.{name}" for name in self.model_fields_set)
 
 
-def _with_suggestion(detail: ErrorDetails, block: type[BaseModel]) -> dict[str, Any]:
-    cause = ValueError(unknown("key", detail["loc"][-1], block.model_fields))
+def _with_suggestion(detail: ErrorDetails, spec: type[BaseModel]) -> dict[str, Any]:
+    cause = ValueError(unknown("key", detail["loc"][-1], spec.model_fields))
     return {"type": "value_error", "loc": detail["loc"], "input": detail["input"], "ctx": {"error": cause}}
 
 
-Block = TypeVar("Block", bound=BaseModel)
+Spec = TypeVar("Spec", bound=BaseModel)
 
 
-def parse(block: type[Block], document: Document, folder: Path, at: KeyPath = ()) -> Block:
+def parse(spec: type[Spec], document: Document, folder: Path, at: KeyPath = ()) -> Spec:
     """The part of a YAML file under the keys `at`. Its paths are taken as relative to `folder`."""
     try:
-        return block.model_validate(document.under(at), context={"folder": folder})
+        return spec.model_validate(document.under(at), context={"folder": folder})
     except ValidationError as error:
         faults = Faults()
         for detail in error.errors():
@@ -99,7 +99,7 @@ def _shortened(value: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
-def nested(settings: object, kind: type[Block]) -> Iterator[Block]:
+def nested(settings: object, kind: type[Spec]) -> Iterator[Spec]:
     """Every block of one kind, at any depth of the settings."""
     if isinstance(settings, kind):
         yield settings

@@ -5,10 +5,10 @@ import io
 import re
 from collections import Counter
 
-from mixplan.case.reading import limits
-from mixplan.case.reading.cells import Cell, Grid, check_size
-from mixplan.case.reading.text import tidy
 from mixplan.errors import InputError, Place
+from mixplan.reading import limits
+from mixplan.reading.cells import Cell, Grid, check_size
+from mixplan.reading.text import tidy
 
 # A tie goes to the earlier: commas also stand in numbers and in prose, and tabs seldom do.
 _DELIMITERS = ("\t", ";", "|", ",", "，")

@@ -9,9 +9,9 @@ import pandas as pd
 
 from mixplan.case.parameters import Key, Track
 from mixplan.case.system import SYSTEM
-from mixplan.lineage.envelope import Envelope, OtherModelError
-from mixplan.lineage.workings import as_planned, by_year
+from mixplan.inspection.envelope import Envelope, OtherModelError
 from mixplan.model.problem import Problem
+from mixplan.model.workings import as_planned, by_year
 
 RISE = 0.01
 NUDGE = 1e-6
@@ -26,7 +26,7 @@ class Effects:
     load: float | None
     """The effect of 1% more load, where a series and no cell gives the demand."""
     has_duals: bool
-    has_whole_numbers: bool
+    has_integers: bool
 
 
 def find_effects(
@@ -72,7 +72,7 @@ def find_effects(
         cells=ranked,
         load=envelope.change(DEMAND, np.full(len(years), RISE * load)) if envelope and load else None,
         has_duals=envelope is not None,
-        has_whole_numbers=bool(workings["family"].isin(["units", "builds"]).any()),
+        has_integers=envelope is not None and envelope.has_integers,
     )
 
 

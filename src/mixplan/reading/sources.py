@@ -9,9 +9,9 @@ from urllib.parse import unquote, urlsplit
 
 from pydantic import Field, ValidationInfo, model_validator
 
-from mixplan.case.strict import Strict
 from mixplan.errors import InputError, Place
 from mixplan.files import checksum, replacing
+from mixplan.reading.strict import Strict
 
 DOWNLOADS = Path("downloads")
 LOCAL_COPIES = "MIXPLAN_DATA"

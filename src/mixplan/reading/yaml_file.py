@@ -12,10 +12,10 @@ from typing import Any
 
 import yaml
 
-from mixplan.case.reading import limits
-from mixplan.case.reading.text import decode, read_bytes
-from mixplan.case.reading.yaml_text import likely_cause, mend
 from mixplan.errors import Faults, InputError, Place
+from mixplan.reading import limits
+from mixplan.reading.text import decode, read_bytes
+from mixplan.reading.yaml_text import likely_cause, mend
 
 KeyPath = tuple[str | int, ...]
 

@@ -12,9 +12,9 @@ from dataclasses import dataclass, field
 from xml.etree import ElementTree
 from zipfile import ZipFile
 
-from mixplan.case.reading import limits
-from mixplan.case.reading.cells import Cell, Percentage
 from mixplan.errors import InputError, Place
+from mixplan.reading import limits
+from mixplan.reading.cells import Cell, Percentage
 
 Position = tuple[int, int]
 

@@ -10,8 +10,8 @@ from functools import cache
 
 import pint
 
-from mixplan.case.reading.text import tidy
 from mixplan.errors import InputError, unknown
+from mixplan.reading.text import tidy
 
 _DEFINITIONS = """
 money = [money]

@@ -21,7 +21,7 @@ SLOT_OVER_TOTAL = 8.0
 
 @dataclass(frozen=True)
 class Proof:
-    """Multipliers of a block's rows under which its own columns cancel, leaving a bound on the totals."""
+    """Multipliers of a subproblem's rows under which its own columns cancel, leaving a bound on the totals."""
 
     rows: np.ndarray
     multipliers: np.ndarray
@@ -29,8 +29,8 @@ class Proof:
     """The most that is left of the own columns, within their bounds."""
 
 
-class Block:
-    """Rows lower ≤ own y + shared x ≤ upper, for the block's columns y and the master's columns x.
+class Subproblem:
+    """Rows lower ≤ own y + shared x ≤ upper, for the subproblem's columns y and the master's columns x.
 
     Its equations may miss, and the misses are minimised. If any remain, the duals prove that x cannot be
     operated. The proof knows nothing of costs, so its cut holds for any objective and any further rows.
@@ -61,7 +61,7 @@ class Block:
         self.operation = np.clip(0.0, *self.column_bounds)
 
     def shape(self) -> bytes:
-        """Blocks of one shape differ only in their totals and bounds, so a proof for one serves them all."""
+        """Subproblems of one shape differ only in their totals and bounds, so a proof for one serves them all."""
         own, finite = self._own, [np.isfinite(side) for side in self.row_bounds]
         parts = (own.indptr, own.indices, own.data, *finite, *self.column_bounds)
         return sha256(b"".join(part.tobytes() for part in parts)).digest()
@@ -72,7 +72,7 @@ class Block:
         return np.array_equal(self._operated_at, totals) or self._fits(self.operation, totals)
 
     def operate(self, x: np.ndarray, context: Context) -> Proof | None:
-        """Finds an `operation`, or else the proof that there is none. With neither, the block is stuck."""
+        """Finds an `operation`, or else the proof that there is none. With neither, the subproblem is stuck."""
         totals = x[self.links]
         if np.array_equal(self._refused_at, totals):
             return None

@@ -1,0 +1,1 @@
+"""The commands that question finished results: `why`, `verify`, `diff` and the archive."""

@@ -1,0 +1,111 @@
+"""How the least cost moves with any number in the constraints, from one solve's values and duals.
+
+By the envelope theorem it moves by the sum, over the binding rows, of the dual times the change in the
+row at the solution. So the model's own rules are called again with a number nudged, and nothing is
+solved. A new block is covered without a word here.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pyomo.common.gc_manager import PauseGC
+
+from mixplan.case.parameters import Key
+from mixplan.model.blocks import declare
+from mixplan.model.compiling import Label, columns_of, cost_terms, members, rows_of
+from mixplan.model.core import Model
+from mixplan.model.problem import Problem
+from mixplan.model.workings import by_year
+from mixplan.usage import watching
+
+TOLERANCE = 1e-5
+"""Of the cost, by which the rows with duals may together be off their bounds."""
+PLACE = ["family", "name", "period", "slot"]
+
+
+class OtherModelError(Exception):
+    """The plan was found on a model that its parameters alone do not give."""
+
+
+@dataclass(frozen=True)
+class _Binding:
+    """One call of a rule, with the duals of its rows."""
+
+    keys: tuple[Any, ...]
+    label: Label
+    duals: pd.Series
+
+
+class Envelope:
+    def __init__(self, problem: Problem, workings: pd.DataFrame) -> None:
+        """`workings` are those of one plan with duals."""
+        self._problem, self._costs = problem, by_year(workings, "cost", problem)
+        duals = dict(list(_unpacked(workings, "dual").groupby(PLACE[:-1])))
+        with watching() as self._in_rows:
+            model = declare(problem)
+            columns = columns_of(model).astype({"family": object, "name": object})
+            values = _unpacked(workings, "value")
+            self._x = columns.merge(values, "left", on=PLACE)["amount"].fillna(0).to_numpy()
+            self._binding = [
+                _Binding(keys, label, duals.pop(place).set_index("slot")["amount"])
+                for family, constraint in model.constraints.items()
+                for keys, label in members(family, constraint.axes)
+                if (place := (family, label["name"], label["period"])) in duals
+            ]
+            self._worth = self._worth_of_slack(model)
+        with watching() as self._in_costs:
+            self._weights = self._discount_weights(model)
+        self.has_integers = bool(columns["integer"].any())
+        # A row with a dual is at its bound. If these are not, they are not the rows that were solved.
+        size = sum(np.abs(amounts).sum() for amounts in self._costs.values())
+        if (
+            duals
+            or np.count_nonzero(self._x) < len(values)
+            or not np.abs(self._worth).sum() <= TOLERANCE * size
+        ):
+            raise OtherModelError
+
+    def reads(self, key: Key) -> bool:
+        return ".".join(key) in self._in_rows.parameters or self._discounts_by(key)
+
+    def change(self, key: Key, nudge: np.ndarray) -> float:
+        """The change in the cost through the constraints and annuities, for a small `nudge` in each year."""
+        problem = self._problem
+        with PauseGC():
+            model = declare(problem.with_values({key: problem.parameters.tracks[key].value + nudge}))
+            total = float(np.nansum(self._worth_of_slack(model) - self._worth))
+        if self._discounts_by(key):
+            for (name, parameter, period), rise in (
+                (self._discount_weights(model) / self._weights - 1).dropna().items()
+            ):
+                total += rise * self._costs[name, parameter][problem.timeline.starts[period]]
+        return total
+
+    def _discounts_by(self, key: Key) -> bool:
+        return ".".join(key) in self._in_costs.parameters and key not in self._costs
+
+    @staticmethod
+    def _discount_weights(model: Model) -> pd.Series:
+        return cost_terms(model).groupby(["name", "parameter", "period"])["weight"].sum()
+
+    def _worth_of_slack(self, model: Model) -> np.ndarray:
+        """What it would cost to bring each row back to its bound. NaN for one that its rule leaves out."""
+        worth = [np.empty(0)]
+        for call in self._binding:
+            slots, slack = call.duals.index.to_numpy(), np.full(len(model.problem.slots), np.nan)
+            if rows := rows_of(model, call.keys, call.label):
+                activity = np.bincount(rows.rows, rows.coefficients * self._x[rows.columns], len(rows.slots))
+                slack[rows.slots] = np.where(np.isfinite(rows.upper), rows.upper, rows.lower) - activity
+            worth.append(call.duals.to_numpy() * slack[slots])
+        return np.concatenate(worth)
+
+
+def _unpacked(workings: pd.DataFrame, what: str) -> pd.DataFrame:
+    rows = workings[workings["what"] == what]
+    counts = rows["amount"].map(len)
+    table = {key: np.repeat(rows[key].to_numpy(object), counts) for key in ("family", "name")}
+    return pd.DataFrame(
+        table | {key: np.concatenate(rows[key].tolist()) for key in ("period", "slot", "amount")}
+    )

@@ -1,0 +1,27 @@
+"""Puts a problem together from its prepared parts, whether they come from disk or from memory."""
+
+import pandas as pd
+
+from mixplan.case.parameters import Parameters
+from mixplan.case.system import System
+from mixplan.methods.sequences.credit import with_computed_credit
+from mixplan.model.problem import Problem
+from mixplan.model.timeline import Timeline
+from mixplan.series.slots import Slots
+from mixplan.series.time_spec import TimeSpec
+from mixplan.tables import Tables
+
+
+def assemble(
+    system: System,
+    parameters: Parameters,
+    days: Tables,
+    history: pd.DataFrame | None,
+    economy: Tables | None,
+    time: TimeSpec,
+    seed: int,
+) -> Problem:
+    problem = Problem(
+        system, parameters, Timeline.of(system), Slots.from_tables(days), history, time, economy
+    )
+    return with_computed_credit(problem, seed)

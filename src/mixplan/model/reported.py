@@ -1,0 +1,45 @@
+"""The result tables that variables name for themselves."""
+
+import numpy as np
+import pandas as pd
+
+from mixplan.model.problem import Problem
+from mixplan.solve.program import Program
+from mixplan.tables import Tables, with_units
+
+HEADINGS = {"asset": "technology"}
+
+
+def reported_tables(problem: Problem, program: Program, x: np.ndarray) -> Tables:
+    by_table: dict[str, dict[str, str]] = {}
+    for name, family in program.variables.items():
+        if family.reported:
+            table, column = family.reported.split(".")
+            by_table.setdefault(table, {})[column] = name
+    return {table: _table(problem, program, x, families) for table, families in by_table.items()}
+
+
+def labels_of(problem: Problem, program: Program, columns: np.ndarray, axes: tuple[str, ...]) -> pd.DataFrame:
+    """These columns' members on each axis, as result tables name them: time first."""
+    own, slots = program.columns.iloc[columns], problem.slots.description().drop(columns="duration")
+    times = {"period": problem.timeline.labels(), "slot": slots}
+    parts = [table.take(own[axis]).reset_index(drop=True) for axis, table in times.items() if axis in axes]
+    named = {HEADINGS.get(axis, axis): own[axis].to_numpy(object) for axis in axes if axis not in times}
+    return pd.concat([*parts, pd.DataFrame(named)], axis="columns")
+
+
+def _table(problem: Problem, program: Program, x: np.ndarray, families: dict[str, str]) -> pd.DataFrame:
+    """`families` are by the heading of their column, and have the same axes."""
+    axes = tuple(program.variables[next(iter(families.values()))].axes)
+    columns = program.columns_of(*families.values())
+    row_of = np.full(len(program.columns), -1)
+    row_of[columns] = program.columns.iloc[columns].groupby(list(axes), sort=False, observed=True).ngroup()
+    table = labels_of(problem, program, columns[np.unique(row_of[columns], return_index=True)[1]], axes)
+    units = {"hour": "h", "weight": "h/yr"} if "slot" in axes else {}
+    for heading, name in families.items():
+        values, own = np.full(len(table), program.variables[name].elsewhere), program.columns_of(name)
+        values[row_of[own]] = x[own] + 0.0
+        table[heading], units[heading] = values, program.variables[name].unit
+    if "period" in axes and "slot" not in axes:
+        table = table.sort_values(list(problem.timeline.labels()), kind="stable", ignore_index=True)
+    return with_units(table, **units)

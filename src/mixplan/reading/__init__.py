@@ -1,0 +1,1 @@
+"""Turns files, as people really save them, into cells that know their place."""
