@@ -166,7 +166,8 @@ class Model:
                 "given": (name,) if role == "limit" else (),
             }
             meant = usual | meaning
-            family = Family(checked(name, axes), role, unit, **meant | {"given": tuple(meant["given"])})
+            meant["given"] = tuple(meant["given"])
+            family = Family(checked(name, axes), role, unit, **meant)
             _added(self.constraints, name, Constraint(axes, family, rule))
 
         return add
