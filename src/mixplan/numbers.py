@@ -1,8 +1,11 @@
 """Numbers at a size that people read: GW and not 12,000 MW, billion and not 1.2e10."""
 
+from collections.abc import Iterable
+
 import numpy as np
 from numpy.typing import ArrayLike
 
+MOST_LISTED = 3
 _LADDERS = {"MW": ("MW", "GW", "TW"), "MWh": ("MWh", "GWh", "TWh"), "t": ("t", "kt", "Mt", "Gt")}
 _MONEY = ("{}", "thousand {}", "million {}", "billion {}", "trillion {}")
 
@@ -27,3 +30,10 @@ def figure(value: float) -> str:
     if not np.isfinite(value):
         return "–"
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
+
+
+def listed(items: Iterable[object]) -> str:
+    names = list(dict.fromkeys(map(str, items)))
+    if len(names) <= MOST_LISTED + 1:
+        return ", ".join(names)
+    return f"{', '.join(names[:MOST_LISTED])} and {len(names) - MOST_LISTED} more"

@@ -5,12 +5,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from math import sqrt
 
+from mixplan.case.areas import located
 from mixplan.case.parameter_table import Row
 from mixplan.case.parameters import Key
 from mixplan.case.reading.parameter_names import parameter_name
 from mixplan.case.system import ECONOMY, SYSTEM, System
 from mixplan.case.vocabulary import DECLARED, VOCABULARY, Definition, define
 from mixplan.errors import Faults, InputError, unknown
+from mixplan.numbers import listed
 from mixplan.reading.text import fold
 from mixplan.reading.units import converts, factor
 
@@ -23,6 +25,7 @@ class Cell:
 
     row: Row
     name: str
+    """With its area, as `gas@coast`."""
     parameter: str
     value: float
     low: float
@@ -46,7 +49,8 @@ def to_cells(rows: Iterable[Row], system: System, faults: Faults) -> list[Cell]:
     for row, name, definition in matched:
         unit = definition.unit.replace("fuel", measures.get(names.fuel_of(name, definition), "MWh"))
         with faults.gathering(row.place):
-            cells.append(_convert(row, name, definition, unit, system.currency))
+            placed = located(name, names.area_of(row, name, definition))
+            cells.append(_convert(row, placed, definition, unit, system.currency))
     return cells
 
 
@@ -59,6 +63,8 @@ class _Names:
         owners = [
             *((name, item.kind) for name, item in self.technologies.items()),
             *((item.fuel, "fuel") for item in self.technologies.values() if item.fuel),
+            *((item.group, "group") for item in self.technologies.values() if item.group),
+            *((name, "line") for name in (*system.lines, *system.excluded_lines)),
             *((name, "pollutant") for name in system.pollutants),
             *((name, "control") for name in system.controls),
             (SYSTEM, "system"),
@@ -67,6 +73,7 @@ class _Names:
         self.roles: dict[str, dict[str, str]] = {}
         for name, role in owners:
             self.roles.setdefault(fold(name), {})[role] = name
+        self.areas = {fold(area): area for area in system.areas}
         self.parameters = {parameter_name(name): name for name in (*VOCABULARY, *system.pollutants)}
 
     def match(self, row: Row) -> tuple[str, Definition]:
@@ -90,6 +97,23 @@ class _Names:
             f"{definition.name} does not apply to {row.name} ({' and '.join(roles)}); "
             f"it is for: {', '.join(definition.owners)}"
         )
+
+    def area_of(self, row: Row, name: str, definition: Definition) -> str:
+        system, label = self.system, f"{name}.{definition.name}"
+        if row.zone and fold(row.zone) not in self.areas:
+            raise InputError(unknown("zone or region", row.zone, system.areas[1:]))
+        area, is_line = self.areas.get(fold(row.zone), SYSTEM), "line" in self.roles.get(fold(name), {})
+        if area != SYSTEM and (is_line or definition.by_area == "none"):
+            raise InputError(f"{label} has no meaning by zone; leave the zone blank")
+        if definition.by_area != "amount" or is_line:
+            return area
+        own = self.technologies[name].zones if name in self.technologies else None
+        zones = [zone for zone in system.zones_of(*own or ()) if zone in system.zones_of(area)]
+        if not zones:
+            raise InputError(f"{label}: {name} is not in {area}; see its `zones` in the case")
+        if len(zones) > 1:
+            raise InputError(f"{label} is an amount in one zone; say which of {listed(zones)} in the column zone")
+        return zones[0]
 
     def fuel_of(self, name: str, definition: Definition) -> str:
         return (self.technologies[name].fuel or name) if definition.name == "fuel_use" else name

@@ -1,65 +1,89 @@
 """Checks on a case's numbers taken together. Each says what to do about it."""
 
 import logging
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from mixplan.case.area_consistency import AREA_CHECKS, AREA_DOUBTS, Finding
+from mixplan.case.areas import located
+from mixplan.case.limits import can_grow, scopes
 from mixplan.case.parameters import Key, Parameters
 from mixplan.case.system import SYSTEM, System, split_key
 from mixplan.errors import Faults, Place, unknown
-from mixplan.series.spec import LOAD
+from mixplan.numbers import listed
+from mixplan.series.spec import is_load
 
 log = logging.getLogger(__name__)
 
-# The parameter at whose row to point, if any, and what is wrong.
-Finding = tuple[Key | None, str]
 
 
 def check_consistency(
     system: System, parameters: Parameters, places: dict[Key, Place], table: Place, faults: Faults
 ) -> None:
-    for check in (_technologies, _fuels, _annuities, _demand, _carbon, _controls, _correlations):
+    def place(key: Key | None) -> Place:
+        return places[parameters.owner(*key), key[1]] if key else table
+
+    for check in (_technologies, _fuels, _annuities, _demand, _carbon, _controls, _correlations, *AREA_CHECKS):
         for key, cause in check(system, parameters):
-            faults.add(cause, places[key] if key else table)
-    for doubt in (_free_of_charge, _free_to_emit, _always_running):
+            faults.add(cause, place(key))
+    for doubt in (_free_of_charge, _free_to_emit, _always_running, *AREA_DOUBTS):
         for key, cause in doubt(system, parameters):
-            log.warning(f"{places[key] if key else table}: {cause}")
+            log.warning(f"{place(key)}: {cause}")
+
+
+def _spoken(system: System, names: Iterable[str], among: Iterable[str]) -> list[str]:
+    """`wind` if that holds in all of its zones, and else `wind in north, south`."""
+    zones: dict[str, list[str]] = {}
+    for own, zone in map(system.split, names):
+        zones.setdefault(own, []).append(zone)
+    counts = Counter(system.split(name)[0] for name in among)
+    return [own if len(some) == counts[own] else f"{own} in {listed(some)}" for own, some in zones.items()]
 
 
 def _technologies(system: System, parameters: Parameters) -> Iterator[Finding]:
-    named = {name for name, _ in parameters.tracks}
-    for name, technology in system.technologies.items():
-        if name not in named:
-            yield None, f"{name} has no row, so it would be free; give its costs or remove it"
-        elif technology.kind == "storage" and not parameters.given(name, "duration"):
-            yield None, f"the storage {name} needs a duration, in hours at full power"
+    named = {system.split(name)[0] for name, _ in parameters.tracks}
+    for name in (name for name in (*system.technologies, *system.lines) if name not in named):
+        yield None, f"{name} has no row, so it would be free; give its costs or remove it"
+    stores = [name for name in system.of_kind("storage") if system.assets[name].technology in named]
+    for name in _spoken(system, (name for name in stores if not parameters.given(name, "duration")), stores):
+        yield None, f"the storage {name} needs a duration, in hours at full power"
 
 
 def _fuels(system: System, parameters: Parameters) -> Iterator[Finding]:
-    for name, technology in system.technologies.items():
-        if technology.fuel and not parameters.given(name, "fuel_use"):
-            if any(parameters.given(technology.fuel, what) for what in ("price", "supply_limit")):
-                yield None, f"{name} burns {technology.fuel} but has no fuel_use, so its fuel would be free"
-        elif parameters.given(name, "fuel_use") and not technology.fuel:
-            yield (name, "fuel_use"), f"{name} has a fuel_use but no `fuel` in the case"
+    unfed = []
+    for name, asset in system.assets.items():
+        if asset.fuel and not parameters.given(name, "fuel_use"):
+            is_limited = scopes(system, parameters, "supply_limit", [asset.fuel])
+            unfed += [name] if parameters.given(asset.fuel, "price") or is_limited else []
+        elif parameters.given(name, "fuel_use") and not asset.fuel:
+            yield (name, "fuel_use"), f"{asset.technology} has a fuel_use but no `fuel` in the case"
+    for technology, item in system.technologies.items():
+        own = [name for name in unfed if system.assets[name].technology == technology]
+        for name in _spoken(system, own, system.assets):
+            yield None, f"{name} burns {item.fuel} but has no fuel_use, so its fuel would be free"
 
 
 def _annuities(system: System, parameters: Parameters) -> Iterator[Finding]:
     if system.investment != "annuity" or system.discount_rate:
         return
-    for name in system.fleet:
+    for name in (*system.fleet, *system.lines):
         for cost in ("investment", "build_charge"):
             if parameters.yearly(name, cost, "high").any() and not parameters.given(name, "lifetime"):
-                yield (name, cost), f"{name} needs a lifetime: at a rate of 0 an endless annuity is nothing"
+                owner = parameters.owner(name, cost)
+                yield (name, cost), f"{owner} needs a lifetime: at a rate of 0 an endless annuity is nothing"
 
 
 def _demand(system: System, parameters: Parameters) -> Iterator[Finding]:
-    has_load, has_demand = LOAD in system.series, parameters.given(SYSTEM, "demand")
-    if system.has_economy and has_demand:
-        yield (SYSTEM, "demand"), "with an economy, demand is a result; use economy.demand_index"
-    if parameters.given(SYSTEM, "reserve_margin") and not (has_load or parameters.given(SYSTEM, "peak")):
-        yield (SYSTEM, "reserve_margin"), "a reserve margin needs system.peak or a load series"
+    demands, has_load = parameters.owners("demand"), any(map(is_load, system.series))
+    for name in demands if system.has_economy else ():
+        yield (name, "demand"), "with an economy, demand is a result; use economy.demand_index"
+    if SYSTEM in demands and not parameters.yearly(SYSTEM, "demand", "low").all():
+        yield (SYSTEM, "demand"), "system.demand must be above 0"
+    for name in parameters.owners("reserve_margin"):
+        if not (has_load or system.zones or parameters.given(name, "peak")):
+            yield (name, "reserve_margin"), "a reserve margin needs system.peak or a load series"
 
 
 def _carbon(system: System, parameters: Parameters) -> Iterator[Finding]:
@@ -76,7 +100,7 @@ def _carbon(system: System, parameters: Parameters) -> Iterator[Finding]:
 
 def _controls(system: System, parameters: Parameters) -> Iterator[Finding]:
     for control in system.controls:
-        if not parameters.given(control, "removal"):
+        if not all(parameters.given(located(control, zone), "removal") for zone in system.zones_of()):
             yield None, f"the control {control} needs a removal: the share of each tonne that it takes out"
 
 
@@ -94,54 +118,56 @@ def _correlations(system: System, parameters: Parameters) -> Iterator[Finding]:
 
 def _free_of_charge(system: System, parameters: Parameters) -> Iterator[Finding]:
     """A row with a value of 0 says that it is meant."""
-    given = parameters.given
-    for name in system.fleet:
-        has_room = parameters.yearly(name, "capacity_limit") > parameters.yearly(name, "existing")
-        can_grow = has_room.any() and parameters.yearly(name, "build_limit").any()
-        if can_grow and not (given(name, "investment") or given(name, "build_charge")):
-            yield None, f"{name} has no investment, so it is built for free; give one, or a build_limit of 0"
-    for name, item in system.technologies.items():
-        is_bought = item.kind == "import" or (item.kind == "dispatchable" and not item.is_renewable)
-        if is_bought and not (item.fuel or given(name, "variable_cost")):
-            yield None, f"{name} has no variable_cost and no fuel, so its energy is free"
-    for fuel in (fuel for fuel in system.fuels if not given(fuel, "price")):
-        burners = [name for name, item in system.technologies.items() if item.fuel == fuel]
-        # A plant's variable_cost may stand for its fuel.
-        if unpaid := [name for name in burners if not given(name, "variable_cost")]:
-            yield None, f"{fuel} has no price, so {', '.join(unpaid)} burns it for free"
-    for control in (control for control in system.controls if not given(control, "treatment_cost")):
-        if given(control, "removal") and parameters.yearly(control, "removal").any():
-            yield None, f"the control {control} has no treatment_cost, so it cleans for free"
+    given, assets, built = parameters.given, system.assets, (*system.fleet, *system.lines)
+    unpriced = [name for name in built if not (given(name, "investment") or given(name, "build_charge"))]
+    for name in _spoken(system, (name for name in unpriced if can_grow(system, parameters, name)), built):
+        yield None, f"{name} has no investment, so it is built for free; give one, or a build_limit of 0"
+    # A plant's variable_cost may stand for its fuel.
+    unpaid = {name: asset for name, asset in assets.items() if not given(name, "variable_cost")}
+    bought = [
+        name
+        for name, asset in unpaid.items()
+        if not asset.fuel and (asset.kind == "import" or (asset.kind == "dispatchable" and not asset.is_renewable))
+    ]
+    for name in _spoken(system, bought, assets):
+        yield None, f"{name} has no variable_cost and no fuel, so its energy is free"
+    burners: dict[str, list[str]] = {}
+    for name, asset in unpaid.items():
+        if asset.fuel and not given(asset.fuel, "price"):
+            burners.setdefault(system.split(asset.fuel)[0], []).append(name)
+    for fuel, names in burners.items():
+        yield None, f"{fuel} has no price, so {', '.join(_spoken(system, names, assets))} burns it for free"
+    controls = [located(control, zone) for control in system.controls for zone in system.zones_of()]
+    cleaning = [name for name in controls if given(name, "removal") and parameters.yearly(name, "removal").any()]
+    for name in _spoken(system, (name for name in cleaning if not given(name, "treatment_cost")), controls):
+        yield None, f"the control {name} has no treatment_cost, so it cleans for free"
 
 
 def _free_to_emit(system: System, parameters: Parameters) -> Iterator[Finding]:
-    given = parameters.given
-    rules = [
-        what for what in ("co2_cap", "co2_budget", "co2_peak_year", "carbon_price") if given(SYSTEM, what)
-    ]
-    may_emit = [name for name, item in system.technologies.items() if item.fuel or item.kind == "import"]
-    if not (system.has_economy or any(given(name, "co2") for name in system.technologies)):
+    given, assets = parameters.given, system.assets
+    kinds = ("co2_cap", "co2_budget", "co2_peak_year", "carbon_price")
+    rules = [(name, what) for what in kinds for name in parameters.owners(what)]
+    may_emit = [name for name, asset in assets.items() if asset.fuel or asset.kind == "import"]
+    if not (system.has_economy or any(given(name, "co2") for name in assets)):
         may_emit = system.sources
-    if rules and (exempt := [name for name in may_emit if not given(name, "co2")]):
-        yield (
-            (SYSTEM, rules[0]),
-            f"there is no co2 row for {', '.join(exempt)}, so {rules[0]} counts none from there",
-        )
+    if rules and (exempt := _spoken(system, (name for name in may_emit if not given(name, "co2")), assets)):
+        yield rules[0], f"there is no co2 row for {', '.join(exempt)}, so {rules[0][1]} counts none from there"
     if given(SYSTEM, "free_quota") and not given(SYSTEM, "carbon_price"):
         yield (
             (SYSTEM, "free_quota"),
             "there is no carbon_price, so CO2 beyond the free_quota is bought for free",
         )
-    for pollutant in (name for name in system.pollutants if given(name, "allowance")):
-        if not any(given(name, pollutant) for name in system.technologies):
-            yield (
-                (pollutant, "allowance"),
-                f"no technology has a row {pollutant}, so its allowance limits nothing",
-            )
+    for name in parameters.owners("allowance"):
+        if not any(given(asset, pollutant := system.split(name)[0]) for asset in assets):
+            yield (name, "allowance"), f"no technology has a row {pollutant}, so its allowance limits nothing"
 
 
 def _always_running(system: System, parameters: Parameters) -> Iterator[Finding]:
-    for name in system.of_kind("variable"):
-        limited = any(parameters.given(name, what) for what in ("availability", "utilisation"))
-        if not (limited or system.technologies[name].series):
-            yield None, f"{name} is variable but has no series and no availability, so it always runs"
+    steady = [
+        name
+        for name in system.of_kind("variable")
+        if not system.assets[name].series
+        and not any(parameters.given(name, what) for what in ("availability", "utilisation"))
+    ]
+    for name in _spoken(system, steady, system.assets):
+        yield None, f"{name} is variable but has no series and no availability, so it always runs"

@@ -43,6 +43,8 @@ class Row:
     source: str = ""
     column: str | None = None
     """The header above the value, in a wide table."""
+    zone: str = ""
+    """Any area; blank for the whole system."""
 
 
 def read_rows(table: TableFile, faults: Faults) -> list[Row]:
@@ -70,8 +72,8 @@ def describe_rows(table: TableFile) -> str:
     faults.raise_any()
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(_DESCRIBED)
-    writer.writerows([_as_text(getattr(row, key)) for key in _DESCRIBED] for row in rows)
+    writer.writerow(columns := (*_DESCRIBED, *["zone"] * any(row.zone for row in rows)))
+    writer.writerows([_as_text(getattr(row, key)) for key in columns] for row in rows)
     return text.getvalue()
 
 
@@ -157,6 +159,7 @@ class _SectionReader:
             year=_year(texts.get("year", "")),
             unit=_one_unit(unit, texts.get("unit", "")),
             source=texts.get("source", ""),
+            zone="" if is_missing(zone := " ".join(texts.get("zone", "").split())) and not zone.isalpha() else zone,
         )
 
     def _statement(self, subject: Row, columns: list[Column], cells: list[Cell]) -> Row:

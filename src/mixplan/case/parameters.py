@@ -1,13 +1,15 @@
 """A case's numbers, year by year, each with its range."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
+from mixplan.case.areas import located, name_and_area
+from mixplan.case.system import System
 from mixplan.case.vocabulary import Definition, define
 from mixplan.tables import with_units
 from mixplan.usage import note, note_parameter
@@ -60,17 +62,34 @@ def note_spread(key: Key) -> None:
 class Parameters:
     years: range
     tracks: dict[Key, Track]
+    """By the name with the area of its rows, as `gas@coast`."""
+    areas_around: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def owner(self, name: str, parameter: str) -> str:
+        """The name whose rows count. Of a rate, a zone's beat a region's, which beat those with no area."""
+        if len(self.areas_around) < 2 or (name, parameter) in self.tracks or define(parameter).by_area != "rate":
+            return name
+        own, zone = name_and_area(name)
+        wider = (located(own, area) for area in self.areas_around.get(zone, ()))
+        return next((owner for owner in wider if (owner, parameter) in self.tracks), name)
+
+    def track(self, name: str, parameter: str) -> Track | None:
+        return self.tracks.get((self.owner(name, parameter), parameter))
 
     def given(self, name: str, parameter: str) -> bool:
-        return (name, parameter) in self.tracks
+        return self.track(name, parameter) is not None
+
+    def owners(self, parameter: str) -> list[str]:
+        """The names, with their areas, that have rows of it."""
+        return [name for name, what in self.tracks if what == parameter]
 
     def yearly(self, name: str, parameter: str, which: Field = "value") -> np.ndarray:
         return self.in_years(name, parameter, self.years, which)
 
     def in_years(self, name: str, parameter: str, years: Sequence[int], which: Field = "value") -> np.ndarray:
-        if self.given(name, parameter):
+        if track := self.tracks.get((name := self.owner(name, parameter), parameter)):
             note_parameter(name, parameter, years)
-            return getattr(self.tracks[name, parameter], which)[np.subtract(years, self.years.start)]
+            return getattr(track, which)[np.subtract(years, self.years.start)]
         default = define(parameter).default
         if default is None:
             raise KeyError(f"{name}.{parameter} is not given and has no default")
@@ -111,11 +130,12 @@ class Parameters:
         return with_units(table, **dict.fromkeys(FIELDS, "see unit"))
 
     @classmethod
-    def from_table(cls, table: pd.DataFrame, years: range) -> Self:
+    def from_table(cls, table: pd.DataFrame, system: System) -> Self:
+        years = system.years
         numbers = table[list(FIELDS)].to_numpy(float).reshape(-1, len(years), len(FIELDS))
         heads = table.iloc[:: len(years)]
         tracks = {
             (head.name, head.parameter): Track(*block.T, unit=head.unit)  # type: ignore[misc]
             for head, block in zip(heads.itertuples(), numbers, strict=True)
         }
-        return cls(years, tracks)
+        return cls(years, tracks, system.areas_around)

@@ -46,18 +46,18 @@ def resolve(
         statements.setdefault(cell.key, {}).setdefault(table_of[id(cell.row)], []).append(cell)
     standing = {key: by_table[max(by_table)] for key, by_table in statements.items()}
 
-    factors = _scale_factors(scale, standing, faults, origin)
+    factors = _scale_factors(scale, list(standing), system, faults, origin)
     tracks = {}
     for key, group in standing.items():
         with faults.gathering():
             tracks[key] = _track(group, system.years, factors.get(key, 1.0))
-    parameters = Parameters(system.years, tracks)
+    parameters = Parameters(system.years, tracks, system.areas_around)
     if not faults:  # Otherwise a row that could not be read would be reported again, as missing.
         places = {key: group[0].row.place for key, group in standing.items()}
         check_consistency(system, parameters, places, Place(tables[0].file.label), faults)
         _warn_of_late_rows(standing, system)
     faults.raise_any()
-    return Resolved(parameters, _cell_table(cells, standing, factors))
+    return Resolved(parameters, _cell_table(cells, standing, factors, system))
 
 
 def _warn_of_late_rows(standing: dict[Key, list[Cell]], system: System) -> None:
@@ -66,7 +66,7 @@ def _warn_of_late_rows(standing: dict[Key, list[Cell]], system: System) -> None:
     for (name, parameter), cells in standing.items():
         first, definition = min(cells, key=lambda cell: cell.row.year or 0), define(parameter)
         is_rate = definition.is_cost and SYSTEM not in definition.owners
-        if (first.row.year or 0) > start and not (is_rate or definition.steady or name in system.excluded):
+        if (first.row.year or 0) > start and not (is_rate or definition.steady or system.is_excluded(name)):
             log.warning(
                 f"{first.row.place}: {name}.{parameter} is first given for {first.row.year}, and that value "
                 f"holds from {start} on; if it should not, add a row for an earlier year"
@@ -74,13 +74,16 @@ def _warn_of_late_rows(standing: dict[Key, list[Cell]], system: System) -> None:
 
 
 def _scale_factors(
-    scale: dict[str, float], standing: dict[Key, list[Cell]], faults: Faults, origin: Place | None
+    scale: dict[str, float], keys: list[Key], system: System, faults: Faults, origin: Place | None
 ) -> dict[Key, float]:
-    for text in scale:
-        if split_key(text) not in standing:
-            known = [".".join(key) for key in standing]
+    """`gas.price` scales its rows in all areas, and `gas@coast.price` those of one."""
+    factors: dict[Key, float] = {}
+    for text, number in scale.items():
+        if not (scaled := system.keys_meant(text, keys)):
+            known = [".".join(key) for key in keys]
             faults.add(f"scale: {unknown('parameter', text, known)} (only given ones can be scaled)", origin)
-    return {split_key(text): number for text, number in scale.items()}
+        factors |= {key: factors.get(key, 1) * number for key in scaled}
+    return factors
 
 
 def _track(group: list[Cell], years: range, scale: float) -> Track:
@@ -124,7 +127,7 @@ def _in_order(group: list[Cell]) -> list[Cell]:
     return cells
 
 
-def _cell_table(cells: list[Cell], standing: dict[Key, list[Cell]], scale: dict[Key, float]) -> pd.DataFrame:
+def _cell_table(cells: list[Cell], standing: dict[Key, list[Cell]], scale: dict[Key, float], system: System) -> pd.DataFrame:
     in_force = {id(cell) for group in standing.values() for cell in group}
     columns = {
         "file": [cell.row.place.file for cell in cells],
@@ -133,6 +136,7 @@ def _cell_table(cells: list[Cell], standing: dict[Key, list[Cell]], scale: dict[
         "column": pd.array([cell.row.column for cell in cells], dtype="string"),
         "name": [cell.name for cell in cells],
         "parameter": [cell.parameter for cell in cells],
+        "zone": [cell.name.removeprefix(system.split(cell.name)[0])[1:] for cell in cells],
         "year": np.array([cell.row.year for cell in cells], dtype=float),
         **{str(which): [getattr(cell, which) for cell in cells] for which in FIELDS},
         "growth": [cell.row.growth or 0.0 for cell in cells],

@@ -1,24 +1,29 @@
 """`case.yaml`: its keys, and the checks that need more than one of them."""
 
 from collections import Counter
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveInt, field_validator
+from pydantic import Field, PositiveInt, TypeAdapter, field_validator
 
-from mixplan.case.system import ECONOMY, SYSTEM, Correlation, Name, System, Technology
+from mixplan.case.areas import Line, Name, Zone
+from mixplan.case.grid_checks import area_faults, line_faults
+from mixplan.case.system import ECONOMY, SYSTEM, Correlation, System, Technology
 from mixplan.case.vocabulary import FLEET, PLANTS, VOCABULARY
 from mixplan.economy.spec import EconomySpec, Trend
-from mixplan.errors import Faults, unknown
+from mixplan.errors import Faults, Place, unknown
 from mixplan.reading.spec import TableFile
 from mixplan.reading.strict import Strict, parse, with_changes
 from mixplan.reading.yaml_file import Document, KeyPath, read_yaml
-from mixplan.series.spec import LOAD, SeriesSpec
+from mixplan.series.by_zone import spelt_out
+from mixplan.series.spec import LOAD, SeriesSpec, is_load, kind_of
 from mixplan.series.time_spec import TimeSpec
 
 Year = Annotated[int, Field(ge=1900, le=2300)]
 Overrides = dict[Literal["periods", "end", "discount_rate", "time"], Any]
+DAYS_WITH_ZONES = 24
 
 
 class DrawnTechnology(Technology):
@@ -42,11 +47,15 @@ class Case(Strict):
     investment: Literal["annuity", "overnight"] = "annuity"
     parameters: tuple[TableFile, ...] = Field(min_length=1)
     trends: tuple[Trend, ...] = ()
+    zones: dict[Name, Zone] = {}
+    regions: dict[Name, Annotated[tuple[Name, ...], Field(min_length=1)]] = {}
+    lines: dict[Name, Line] | TableFile = {}
     technologies: dict[Name, DrawnTechnology] = Field(min_length=1)
     pollutants: dict[Name, tuple[Name, ...]] = {}
     correlations: tuple[Correlation, ...] = ()
     series: dict[Name, SeriesSpec] = {}
-    time: TimeSpec = TimeSpec()
+    """With an entry for each zone or region that has its own, as `wind@north`."""
+    time: TimeSpec = Field(TimeSpec(), validate_default=True)
     economy: EconomySpec | None = None
 
     @field_validator("periods", mode="before")
@@ -57,6 +66,63 @@ class Case(Strict):
         even = EvenPeriods.model_validate(given)
         return tuple(range(even.start, max(even.start, info.data.get("end", 0)) + 1, even.step))
 
+    @field_validator("zones", mode="before")
+    @classmethod
+    def _accept_bare_names(cls, given: Any) -> Any:
+        if isinstance(given, list):
+            for name, count in Counter(map(str, given)).items():
+                if count > 1 or name.startswith("{"):
+                    raise ValueError(f"list each zone's name once, or give each its keys; see {name}")
+            return {str(name): {} for name in given}
+        return {name: keys or {} for name, keys in given.items()} if isinstance(given, dict) else given
+
+    @field_validator("lines", mode="wrap")
+    @classmethod
+    def _tell_a_file_from_lines(cls, given: Any, _: Any, info: Any) -> Any:
+        """So that a fault is reported once, and not for each form."""
+        is_file = isinstance(given, str) or (
+            isinstance(given, dict)
+            and ("file" in given or any(isinstance(given.get(key), str) for key in ("path", "url")))
+        )
+        return TypeAdapter(TableFile if is_file else dict[Name, Line]).validate_python(given, context=info.context)
+
+    @field_validator("series", mode="before")
+    @classmethod
+    def _spell_out_zones(cls, given: Any, info: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        if not {"zones", "regions", "technologies"} <= info.data.keys():
+            return {}  # Those are at fault.
+        zones, entries = list(info.data["zones"]), dict[str, Any]()
+        areas = {SYSTEM: zones} | info.data["regions"] | {zone: [zone] for zone in zones}
+        for name, entry in given.items():
+            users = [item for item in info.data["technologies"].values() if item.series == name]
+            used = {zone for item in users for area in item.zones or [SYSTEM] for zone in areas.get(area, ())}
+            entries.update(spelt_out(name, entry, areas, [zone for zone in zones if zone in used] or zones))
+        return entries
+
+    @field_validator("time")
+    @classmethod
+    def _cluster_zones_jointly(cls, time: TimeSpec, info: Any) -> TimeSpec:
+        """Days by season double with each series, and a case with zones has many."""
+        stated = time.model_fields_set
+        if not info.data.get("zones") or stated & {"days", "seasons", "weekends", "clusters"}:
+            return time
+        return TimeSpec.model_construct(stated, **vars(time) | {"days": DAYS_WITH_ZONES})
+
+    @cached_property
+    def placed_lines(self) -> dict[str, tuple[Line, Place | None]]:
+        """Each with its row, if they come from a table."""
+        if isinstance(self.lines, dict):
+            return {name: (line, None) for name, line in self.lines.items()}
+        from mixplan.case.line_table import read_lines  # The readers of tables are slow to import.
+
+        return dict(read_lines(self.lines))
+
+    @property
+    def has_load(self) -> bool:
+        return any(map(is_load, self.series))
+
     @property
     def tables(self) -> tuple[TableFile, ...]:
         """All that gives parameters. A later one overrides an earlier one."""
@@ -64,7 +130,7 @@ class Case(Strict):
 
     @property
     def time_mode(self) -> str:
-        return self.time.mode or ("typical" if LOAD in self.series else "annual")
+        return self.time.mode or ("typical" if self.has_load else "annual")
 
     @property
     def colours(self) -> dict[str, str]:
@@ -72,10 +138,10 @@ class Case(Strict):
 
     def lacks_demand(self, is_stated: bool) -> str | None:
         """Why the case has no demand, if it has none."""
-        load = self.series.get(LOAD)
-        if is_stated or self.economy or (load and load.has_own_level):
+        loads = [spec for name, spec in self.series.items() if is_load(name)]
+        if is_stated or self.economy or (loads and all(load.has_own_level for load in loads)):
             return None
-        cause = "a standard load profile is scaled to it" if load else "the case has no load series"
+        cause = "a standard load profile is scaled to it" if loads else "the case has no load series"
         return f"system.demand is missing, and {cause}"
 
     def system(self, exclude: tuple[str, ...] = ()) -> System:
@@ -95,6 +161,10 @@ class Case(Strict):
             correlations=self.correlations,
             has_economy=self.economy is not None,
             series=tuple(self.series),
+            zones=self.zones,
+            regions=self.regions,
+            lines={name: line for name, (line, _) in self.placed_lines.items() if name not in exclude},
+            excluded_lines=tuple(name for name in self.placed_lines if name in exclude),
         )
 
 
@@ -103,7 +173,7 @@ def read_case(path: Path, changes: dict[str, Any] | None = None) -> Case:
     document = with_changes(read_yaml(path), changes or {})
     case = parse(Case, document, path.parent)
     complain = _Complaints(document)
-    for check in (_check_horizon, _check_technologies, _check_pollutants, _check_time, _check_economy):
+    for check in (_check_horizon, _check_grid, _check_technologies, _check_pollutants, _check_time, _check_economy):
         check(case, complain)
     complain.faults.raise_any()
     return case
@@ -125,9 +195,17 @@ def _check_horizon(case: Case, complain: _Complaints) -> None:
         complain(("end",), f"{case.end} is before the last period starts, in {case.periods[-1]}")
 
 
+def _check_grid(case: Case, complain: _Complaints) -> None:
+    system = case.system()
+    for keys, cause in area_faults(system):
+        complain(keys, cause)
+    for name, cause in line_faults(system):
+        complain.faults.add(cause, case.placed_lines[name][1] or complain.document.place(("lines", name)))
+
+
 def _check_technologies(case: Case, complain: _Complaints) -> None:
     spellings = Counter(name.casefold() for name in case.technologies)
-    weather = [name for name in case.series if name != LOAD]
+    weather = [kind_of(name) if case.zones else name for name in case.series if not is_load(name)]
     for name, technology in case.technologies.items():
         keys = ("technologies", name)
         if name.casefold() in (SYSTEM, ECONOMY):
@@ -153,17 +231,18 @@ def _check_pollutants(case: Case, complain: _Complaints) -> None:
 def _check_time(case: Case, complain: _Complaints) -> None:
     if case.time_mode != "annual" and not case.series:
         complain(("time", "mode"), f"{case.time_mode} needs a series, such as one named {LOAD}")
-    if case.time.weather == "generated" and not set(case.series) - {LOAD}:
+    if case.time.weather == "generated" and all(map(is_load, case.series)):
         complain(
             ("time", "weather"), "weather is generated from a history, and the case has no weather series"
         )
+    kinds = dict.fromkeys(map(kind_of, case.series) if case.zones else case.series)
     for key in ("cluster_by", "emphasis"):
         for name in getattr(case.time, key) or ():
-            if name not in case.series:
-                complain(("time", key), unknown("series", name, case.series))
+            if name not in kinds and name not in case.series:
+                complain(("time", key), unknown("series", name, kinds))
     used = {technology.series for technology in case.technologies.values()}
-    for name in case.series:
-        if name != LOAD and name not in used and LOAD not in case.series and used != {None}:
+    for name in kinds:
+        if name not in used and not case.has_load and used != {None}:
             complain(("series", name), f"no technology uses it; if it is the load, name it {LOAD}")
 
 

@@ -1,15 +1,18 @@
 """The structure of a power system: all that the model knows of a case besides its numbers."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from mixplan.case.areas import SYSTEM as SYSTEM
+from mixplan.case.areas import Line, Name, Zone, located, name_and_area
 from mixplan.reading.strict import Strict
 
-SYSTEM = "system"
 ECONOMY = "economy"
 
-Name = Annotated[str, Field(min_length=1)]
 Correlation = tuple[str, str, Annotated[float, Field(ge=-1, le=1)]]
 
 
@@ -18,10 +21,26 @@ class Technology(Strict):
     fuel: Name | None = None
     series: Name | None = None
     renewable: bool | None = None
+    zones: tuple[Name, ...] | None = Field(None, min_length=1)
+    """The areas in which it is; by default all."""
+    group: Name | None = None
+    """A name under which a limit holds several technologies together."""
 
     @property
     def is_renewable(self) -> bool:
         return self.kind == "variable" if self.renewable is None else self.renewable
+
+
+@dataclass(frozen=True)
+class Asset:
+    """A technology in a zone, with the fuel and the series that it has there."""
+
+    technology: str
+    zone: str
+    kind: str
+    fuel: str | None
+    series: str | None
+    is_renewable: bool
 
 
 class System(Strict):
@@ -37,9 +56,76 @@ class System(Strict):
     correlations: tuple[Correlation, ...] = ()
     has_economy: bool = False
     series: tuple[str, ...] = ()
+    zones: dict[str, Zone] = {}
+    """Empty for a case of one node, whose only zone is `system`."""
+    regions: dict[str, tuple[str, ...]] = {}
+    lines: dict[str, Line] = {}
+    excluded_lines: tuple[str, ...] = ()
+
+    def zones_of(self, *areas: str) -> list[str]:
+        """With no area, all of them."""
+        if not areas or SYSTEM in areas:
+            return list(self.zones) or [SYSTEM]
+        return list(dict.fromkeys(zone for area in areas for zone in self.regions.get(area, (area,))))
+
+    @property
+    def areas(self) -> list[str]:
+        return [SYSTEM, *self.regions, *self.zones]
+
+    @cached_property
+    def areas_around(self) -> dict[str, tuple[str, ...]]:
+        """By zone: itself, its regions, and the whole system."""
+        regions = self.regions.items()
+        return {SYSTEM: (SYSTEM,)} | {
+            zone: (zone, *(region for region, zones in regions if zone in zones), SYSTEM)
+            for zone in self.zones
+        }
+
+    def split(self, name: str) -> tuple[str, str]:
+        """`wind@north` as its name and its area."""
+        return name_and_area(name) if self.zones else (name, SYSTEM)
+
+    def series_in(self, series: str, zone: str) -> str | None:
+        """The zone's own, or else one that it shares."""
+        names = (located(series, area) for area in self.areas_around[zone])
+        return next((name for name in names if name in self._series), None)
+
+    @cached_property
+    def _series(self) -> set[str]:
+        return set(self.series)
+
+    @cached_property
+    def assets(self) -> dict[str, Asset]:
+        return {
+            located(name, zone): Asset(
+                name,
+                zone,
+                item.kind,
+                item.fuel and located(item.fuel, zone),
+                item.series and (self.series_in(item.series, zone) or item.series),
+                item.is_renewable,
+            )
+            for name, item in self.technologies.items()
+            for zone in self.zones_of(*item.zones or ())
+        }
+
+    def scopes_of(self, member: str) -> list[str]:
+        """The names under which a limit holds this asset, fuel or line, as `wind@north` or `fossil@coast`."""
+        name, zone = self.split(member)
+        group = self.technologies[name].group if member in self.assets else None
+        return [located(own, area) for own in (name, group) if own for area in self.areas_around[zone]]
+
+    def keys_meant(self, text: str, keys: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+        """`gas.price` stands for its rows in every area, and `gas@coast.price` for those in one."""
+        name, parameter = split_key(text)
+        return [key for key in keys if key[1] == parameter and name in (key[0], self.split(key[0])[0])]
+
+    def is_excluded(self, name: str) -> bool:
+        return self.split(name)[0] in (*self.excluded, *self.excluded_lines)
 
     def of_kind(self, *kinds: str) -> list[str]:
-        return [name for name, technology in self.technologies.items() if technology.kind in kinds]
+        """The assets of these kinds."""
+        return [name for name, asset in self.assets.items() if asset.kind in kinds]
 
     @property
     def plants(self) -> list[str]:
@@ -57,7 +143,8 @@ class System(Strict):
 
     @property
     def fuels(self) -> list[str]:
-        return list(dict.fromkeys(item.fuel for item in self.technologies.values() if item.fuel))
+        """Each in every zone that burns it."""
+        return list(dict.fromkeys(asset.fuel for asset in self.assets.values() if asset.fuel))
 
     @property
     def controls(self) -> list[str]:

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from mixplan.case.parameters import SPREAD
-from mixplan.case.system import System
+from mixplan.case.system import System, Technology
+from mixplan.numbers import listed
 from mixplan.usage import Usage
 
 log = logging.getLogger(__name__)
 
-MOST_LISTED = 3
 
 
 def warn_of_unused(
@@ -21,11 +21,11 @@ def warn_of_unused(
     """What any scenario reads is used. `settings` are those that the user has stated."""
     rows, others = [], list(settings)
     for system, cells in scenarios:
-        left_out = {*system.excluded, *(item.fuel for item in system.excluded.values())}
-        left_out -= {*system.technologies, *system.fuels}
-        rows.append(cells[(cells["overridden_by"] == "") & ~cells["name"].isin(left_out)])
+        left_out = {*system.excluded_lines, *_names(system.excluded) - _names(system.technologies)}
+        is_left_out = np.array([system.split(name)[0] in left_out for name in cells["name"]], bool)
+        rows.append(cells[(cells["overridden_by"] == "") & ~is_left_out])
         idle = {item.series for item in system.excluded.values()}
-        others += [f"series.{name}" for name in system.series if name not in idle]
+        others += [f"series.{name}" for name in system.series if system.split(name)[0] not in idle]
         others += ["correlations"] * bool(system.correlations)
     cells = pd.concat(rows).assign(key=lambda table: table["name"] + "." + table["parameter"])
     is_read = cells["key"].isin(usage.parameters)
@@ -34,6 +34,10 @@ def warn_of_unused(
         parts.append(", ".join(unread))
     if parts:
         log.warning(f"this study does not use {'; '.join(parts)}")
+
+
+def _names(technologies: dict[str, Technology]) -> set[str | None]:
+    return {word for name, item in technologies.items() for word in (name, item.fuel, item.group)}
 
 
 def _parameters(cells: pd.DataFrame) -> Iterator[str]:
@@ -65,8 +69,3 @@ def _spreads(cells: pd.DataFrame, usage: Usage) -> Iterator[str]:
         yield f"the spread of {', '.join(_parameters(unread))}"
 
 
-def listed(items: Iterable[object]) -> str:
-    names = list(dict.fromkeys(map(str, items)))
-    if len(names) <= MOST_LISTED + 1:
-        return ", ".join(names)
-    return f"{', '.join(names[:MOST_LISTED])} and {len(names) - MOST_LISTED} more"

@@ -8,10 +8,14 @@ from math import inf
 from typing import Literal
 
 Direction = Literal["low", "high"]
+ByArea = Literal["rate", "rule", "amount", "none"]
 
 PLANTS = ("dispatchable", "variable")
 FLEET = (*PLANTS, "storage")
 TECHNOLOGIES = (*FLEET, "import")
+LINE = ("line",)
+BUILT = (*FLEET, *LINE)
+GROUP = ("group",)
 BURNERS = ("dispatchable",)
 STORAGE = ("storage",)
 FUEL = ("fuel",)
@@ -19,7 +23,7 @@ POLLUTANT = ("pollutant",)
 CONTROL = ("control",)
 SECTOR = ("sector",)
 SYSTEM = ("system",)
-DECLARED = (*TECHNOLOGIES, *FUEL, *POLLUTANT, *CONTROL, *SYSTEM)
+DECLARED = (*TECHNOLOGIES, *LINE, *GROUP, *FUEL, *POLLUTANT, *CONTROL, *SYSTEM)
 """The owners whose names `case.yaml` gives."""
 
 
@@ -41,6 +45,8 @@ class Definition:
     """One value for the whole horizon."""
     robust: bool = True
     """For a cost, whether its range is among those that the method `robust` bears."""
+    by_area: ByArea = "rate"
+    """A row for an area gives the `rate` there, a `rule` on the sum over it, or the `amount` of one asset."""
 
     @property
     def is_cost(self) -> bool:
@@ -48,29 +54,34 @@ class Definition:
 
 
 def _share(
-    name: str, owners: tuple[str, ...], default: float | None, meaning: str, hard: Direction
+    name: str,
+    owners: tuple[str, ...],
+    default: float | None,
+    meaning: str,
+    hard: Direction,
+    by_area: ByArea = "rate",
 ) -> Definition:
-    return Definition(name, owners, "share", default, meaning, hard, most=1)
+    return Definition(name, owners, "share", default, meaning, hard, most=1, by_area=by_area)
 
 
 # fmt: off
 _DEFINITIONS = (
-    Definition("existing", FLEET, "MW", 0, "capacity that is no decision; two rows give a linear retirement", usual=(0, 5e6)),
-    Definition("investment", FLEET, "money/MW", 0, "overnight cost of new capacity", usual=(1e4, 2e11)),
-    Definition("build_charge", FLEET, "money", 0, "a sum paid for each period in which any is built", robust=False),
-    Definition("fixed_cost", FLEET, "money/MW/yr", 0, "on all capacity", usual=(500, 1e10)),
-    Definition("variable_cost", TECHNOLOGIES, "money/MWh", 0, "on output, discharge or energy bought", least=-inf),
-    Definition("lifetime", FLEET, "yr", inf, "of new capacity", positive=True, usual=(3, 120)),
-    Definition("lead_time", FLEET, "yr", 0, "from the decision to the first output", "high", usual=(0, 25)),
-    Definition("build_limit", FLEET, "MW/yr", inf, "most new capacity", "low"),
-    Definition("capacity_limit", TECHNOLOGIES, "MW", inf, "most capacity; for an import, most power bought", "low"),
-    _share("availability", TECHNOLOGIES, 1, "most output per MW in any slot", "low"),
+    Definition("existing", BUILT, "MW", 0, "capacity that is no decision; two rows give a linear retirement", usual=(0, 5e6), by_area="amount"),
+    Definition("investment", BUILT, "money/MW", 0, "overnight cost of new capacity", usual=(1e4, 2e11)),
+    Definition("build_charge", BUILT, "money", 0, "a sum paid for each period in which any is built", robust=False),
+    Definition("fixed_cost", BUILT, "money/MW/yr", 0, "on all capacity", usual=(500, 1e10)),
+    Definition("variable_cost", (*TECHNOLOGIES, *LINE), "money/MWh", 0, "on output, discharge, or energy bought or sent", least=-inf),
+    Definition("lifetime", BUILT, "yr", inf, "of new capacity", positive=True, usual=(3, 120)),
+    Definition("lead_time", BUILT, "yr", 0, "from the decision to the first output", "high", usual=(0, 25)),
+    Definition("build_limit", (*BUILT, *GROUP), "MW/yr", inf, "most new capacity", "low", by_area="rule"),
+    Definition("capacity_limit", (*TECHNOLOGIES, *LINE, *GROUP), "MW", inf, "most capacity; for an import, most power bought", "low", by_area="rule"),
+    _share("availability", (*TECHNOLOGIES, *LINE), 1, "most output per MW in any slot", "low"),
     _share("utilisation", FLEET, 1, "most output per MW over a year", "low"),
     Definition("fuel_use", PLANTS, "fuel/MWh", 0, "per MWh of output", "high", usual=(0, 12)),
     Definition("co2", TECHNOLOGIES, "t/MWh", 0, "per MWh of output", "high", least=-inf, usual=(-2, 2.5)),
     Definition("ramp", FLEET, "share/h", inf, "most change of output, as a share of capacity", "low"),
-    _share("credit", TECHNOLOGIES, 1, "of capacity that counts at the peak; 0 for a variable technology", "low"),
-    Definition("unit_size", FLEET, "MW", None, "new capacity comes in whole units of this size", positive=True, usual=(0.001, 5000)),
+    _share("credit", (*TECHNOLOGIES, *LINE), 1, "of capacity that counts at the peak; 0 for a variable technology or a line", "low"),
+    Definition("unit_size", BUILT, "MW", None, "new capacity comes in whole units of this size", positive=True, usual=(0.001, 5000)),
     _share("min_output", BURNERS, 0, "of a running unit", "high"),
     Definition("min_up", BURNERS, "h", 0, "least time that a unit runs once started", "high", usual=(0, 336)),
     Definition("min_down", BURNERS, "h", 0, "least time that a unit rests once stopped", "high", usual=(0, 336)),
@@ -79,38 +90,39 @@ _DEFINITIONS = (
     _share("outage_rate", TECHNOLOGIES, 0, "of the time that a unit is out of order", "high"),
     _share("maintenance", FLEET, 0, "of the year that a unit is out for planned work; for two_layer", "high"),
     Definition("duration", STORAGE, "h", None, "hours at full power", "low", positive=True, usual=(0.1, 8760)),
-    Definition("efficiency", ("storage", "import"), "share", 1, "round trip; for an import, the share delivered", "low", most=1, positive=True, usual=(0.2, 1)),
+    Definition("efficiency", ("storage", "import", *LINE), "share", 1, "round trip; for an import or a line, the share delivered", "low", most=1, positive=True, usual=(0.2, 1)),
     _share("min_level", STORAGE, 0, "floor of the stored energy", "high"),
-    Definition("base_generation", PLANTS, "MWh/yr", 0, "in the year of the input-output table", steady=True),
-    Definition("base_price", PLANTS, "money/MWh", None, "in the year of the input-output table; all equal if absent", positive=True, steady=True),
+    Definition("reactance", LINE, "pu", None, "on one base for all lines; the line then obeys Kirchhoff's voltage law", positive=True),
+    Definition("base_generation", PLANTS, "MWh/yr", 0, "in the year of the input-output table", steady=True, by_area="none"),
+    Definition("base_price", PLANTS, "money/MWh", None, "in the year of the input-output table; all equal if absent", positive=True, steady=True, by_area="none"),
     Definition("output_sd", PLANTS, "share", None, "spread of a year's output; from its series if absent, else 0", most=1),
     Definition("price", FUEL, "money/fuel", 0, "of the fuel", least=-inf),
-    Definition("supply_limit", FUEL, "fuel/yr", inf, "most that all plants use together", "low"),
-    Definition("allowance", POLLUTANT, "t/yr", inf, "what may escape", "low"),
+    Definition("supply_limit", FUEL, "fuel/yr", inf, "most that all plants use together", "low", by_area="rule"),
+    Definition("allowance", POLLUTANT, "t/yr", inf, "what may escape", "low", by_area="rule"),
     _share("removal", CONTROL, None, "of each tonne treated", "low"),
     Definition("treatment_cost", CONTROL, "money/t", 0, "per tonne treated", robust=False),
-    Definition("base_co2", SECTOR, "t/yr", 0, "direct CO2 in the year of the input-output table", "high", least=-inf, steady=True),
-    Definition("demand_index", ("sector", "economy"), "share", 1, "final demand over the table's; a sector's own overrides", "high", usual=(0.05, 20)),
-    Definition("co2_index", ("sector", "economy"), "share", 1, "CO2 intensity over the table's; a sector's own overrides", "high", usual=(0, 5)),
-    Definition("demand", SYSTEM, "MWh/yr", None, "energy to supply; from the load series if absent", "high", positive=True, usual=(0, 5e10)),
-    Definition("peak", SYSTEM, "MW", None, "highest load; from the load series if absent", "high"),
-    Definition("reserve_margin", SYSTEM, "share", None, "firm capacity above the peak; no peak rule if absent", "high", least=-1, usual=(0, 1)),
-    Definition("energy_reserve", SYSTEM, "share", None, "energy that could be made above each month's demand; for two_layer", "high", usual=(0, 1)),
-    _share("negative_reserve", SYSTEM, None, "of each month's peak by which the fleet can turn down; for two_layer", "high"),
-    _share("upward_reserve", SYSTEM, 0, "of each hour's load that running units could add; for two_layer", "high"),
-    _share("downward_reserve", SYSTEM, 0, "of each hour's load that running units could shed; for two_layer", "high"),
+    Definition("base_co2", SECTOR, "t/yr", 0, "direct CO2 in the year of the input-output table", "high", least=-inf, steady=True, by_area="none"),
+    Definition("demand_index", ("sector", "economy"), "share", 1, "final demand over the table's; a sector's own overrides", "high", usual=(0.05, 20), by_area="none"),
+    Definition("co2_index", ("sector", "economy"), "share", 1, "CO2 intensity over the table's; a sector's own overrides", "high", usual=(0, 5), by_area="none"),
+    Definition("demand", SYSTEM, "MWh/yr", None, "energy to supply; from the load series if absent", "high", usual=(0, 5e10), by_area="rule"),
+    Definition("peak", SYSTEM, "MW", None, "highest load; from the load series if absent", "high", by_area="rule"),
+    Definition("reserve_margin", SYSTEM, "share", None, "firm capacity above the peak; no peak rule if absent", "high", least=-1, usual=(0, 1), by_area="rule"),
+    Definition("energy_reserve", SYSTEM, "share", None, "energy that could be made above each month's demand; for two_layer", "high", usual=(0, 1), by_area="rule"),
+    _share("negative_reserve", SYSTEM, None, "of each month's peak by which the fleet can turn down; for two_layer", "high", by_area="rule"),
+    _share("upward_reserve", SYSTEM, 0, "of each hour's load that running units could add; for two_layer", "high", by_area="rule"),
+    _share("downward_reserve", SYSTEM, 0, "of each hour's load that running units could shed; for two_layer", "high", by_area="rule"),
     Definition("curtailment_cost", SYSTEM, "money/MWh", 0, "of variable output that is spilt; for two_layer", robust=False),
     Definition("supply_safety", SYSTEM, "share", 1, "of supply that is counted on", "low", most=1, positive=True),
     Definition("lost_load_cost", SYSTEM, "money/MWh", None, "of unserved energy; demand must be met if absent", robust=False),
-    _share("variable_limit", SYSTEM, None, "most of the load in a slot that variable technologies supply", "low"),
-    _share("renewable_build_share", SYSTEM, None, "least renewable share of the new MW in each period", "high"),
-    Definition("co2_cap", SYSTEM, "t/yr", inf, "most CO2 in a year", "low", least=-inf),
-    Definition("co2_budget", SYSTEM, "t", inf, "most CO2 over the horizon", "low", least=-inf, steady=True),
-    Definition("co2_peak_year", SYSTEM, "year", None, "CO2 does not rise after it", "low", steady=True, usual=(1990, 2200)),
+    _share("variable_limit", SYSTEM, None, "most of the load in a slot that variable technologies supply", "low", by_area="rule"),
+    _share("renewable_build_share", SYSTEM, None, "least renewable share of the new MW in each period", "high", by_area="rule"),
+    Definition("co2_cap", SYSTEM, "t/yr", inf, "most CO2 in a year", "low", least=-inf, by_area="rule"),
+    Definition("co2_budget", SYSTEM, "t", inf, "most CO2 over the horizon", "low", least=-inf, steady=True, by_area="rule"),
+    Definition("co2_peak_year", SYSTEM, "year", None, "CO2 does not rise after it", "low", steady=True, usual=(1990, 2200), by_area="rule"),
     Definition("carbon_price", SYSTEM, "money/t", 0, "a tax or, with a free quota, the price of trading", robust=False),
-    Definition("free_quota", SYSTEM, "t/MWh", None, "CO2 that each MWh from plants may emit free", "low", usual=(0, 2.5)),
-    Definition("purchase_limit", SYSTEM, "share", inf, "most CO2 bought, as a share of the quota", "low"),
-    Definition("carbon_penalty", SYSTEM, "money/t", None, "for CO2 beyond the purchase limit; forbidden if absent", robust=False),
+    Definition("free_quota", SYSTEM, "t/MWh", None, "CO2 that each MWh from plants may emit free", "low", usual=(0, 2.5), by_area="none"),
+    Definition("purchase_limit", SYSTEM, "share", inf, "most CO2 bought, as a share of the quota", "low", by_area="none"),
+    Definition("carbon_penalty", SYSTEM, "money/t", None, "for CO2 beyond the purchase limit; forbidden if absent", robust=False, by_area="none"),
 )
 # fmt: on
 

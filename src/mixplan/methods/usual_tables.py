@@ -2,11 +2,11 @@
 
 USUAL_COLUMNS = {
     "summary": ("status", "cost", "co2", "diversity", "gap", "demand", "unserved"),
-    "capacity": ("year", "technology", "capacity", "new"),
-    "generation": ("year", "technology", "generation"),
-    "fuel": ("year", "fuel", "use", "unit"),
-    "costs": ("year", "name", "kind", "cost"),
-    "emissions": ("year", "name", "substance", "amount"),
-    "dispatch": ("year", "slot", "day", "hour", "weight", "technology", "output", "charge", "level"),
-    "prices": ("year", "slot", "day", "hour", "weight", "price", "load", "unserved"),
+    "capacity": ("year", "technology", "zone", "capacity", "new"),
+    "generation": ("year", "technology", "zone", "generation"),
+    "fuel": ("year", "fuel", "zone", "use", "unit"),
+    "costs": ("year", "name", "zone", "kind", "cost"),
+    "emissions": ("year", "name", "zone", "substance", "amount"),
+    "dispatch": ("year", "slot", "day", "hour", "weight", "technology", "zone", "output", "charge", "level"),
+    "prices": ("year", "slot", "day", "hour", "weight", "zone", "price", "load", "unserved"),
 }

@@ -7,6 +7,7 @@ between slots is a `BySlot`. Compiling repeats the row for every slot.
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,17 +19,34 @@ class AxisError(TypeError):
 
 
 class Axis:
-    def __init__(self, name: str, members: Iterable[Any]) -> None:
+    def __init__(self, name: str, members: Iterable[Any], zone_of: Callable[[Any], str] | None = None) -> None:
         self.name, self.positions = name, {member: position for position, member in enumerate(members)}
+        self._zone_of = zone_of
 
     def __iter__(self) -> Iterator[Any]:
         return iter(self.positions)
+
+    def __contains__(self, member: object) -> bool:
+        return member in self.positions
 
     def __len__(self) -> int:
         return len(self.positions)
 
     def where(self, holds: Callable[[Any], object]) -> "Axis":
-        return Axis(self.name, filter(holds, self))
+        return Axis(self.name, filter(holds, self), self._zone_of)
+
+    def at(self, *zones: str) -> list[Any]:
+        """The members in these zones."""
+        return [member for zone in zones for member in self._by_zone.get(zone, ())]
+
+    @cached_property
+    def _by_zone(self) -> dict[str, list[Any]]:
+        if not self._zone_of:
+            raise AxisError(f"the members of the axis {self.name} lie in no zone")
+        by_zone: dict[str, list[Any]] = {}
+        for member in self:
+            by_zone.setdefault(self._zone_of(member), []).append(member)
+        return by_zone
 
 
 @dataclass(frozen=True)

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 
+from mixplan.model.balance import add_balance, add_demand
 from mixplan.model.carbon import add_carbon
 from mixplan.model.core import Model
-from mixplan.model.dispatch import add_balance, add_demand, add_output
+from mixplan.model.dispatch import add_output
 from mixplan.model.economy import add_economy
 from mixplan.model.fleet import add_plants
 from mixplan.model.fuel import add_fuel
+from mixplan.model.lines import add_lines
 from mixplan.model.pollution import add_pollution
 from mixplan.model.problem import Problem
 from mixplan.model.reserve import add_reserve
@@ -19,6 +21,7 @@ BLOCKS: list[Block] = [
     add_plants,
     add_output,
     add_storage,
+    add_lines,
     add_demand,
     add_economy,
     add_balance,

@@ -3,25 +3,29 @@
 from math import inf
 
 from mixplan.case.system import SYSTEM
+from mixplan.model.axes import Axis
 from mixplan.model.core import SKIP, Expression, Model, weighted_sum
 
 
 def add_carbon(model: Model) -> None:
     periods, timeline = model.periods, model.problem.timeline
-    factor = model.values(model.problem.system.technologies, "co2")
-    direct = model.variable("direct_co2", periods, unit="t/yr", lower=-inf)
+    assets, zones, whole = model.assets(), model.zones, Axis("area", [SYSTEM])
+    factor = model.values(assets, "co2")
+    direct = model.variable("direct_co2", zones, periods, unit="t/yr", lower=-inf)
     yearly = model.variable("co2", periods, unit="t/yr", lower=-inf)
-    total = model.variable("total_co2", model.areas, unit="t", lower=-inf)
+    total = model.variable("total_co2", whole, unit="t", lower=-inf)
 
-    @model.constraint(periods, unit="t/yr", says="the CO2 of the technologies", given=["co2"])
-    def technology_co2(p: int) -> Expression:
-        return direct[p] == weighted_sum((factor[name][p], model["generation"][name, p]) for name in factor)
+    @model.constraint(zones, periods, unit="t/yr", says="the CO2 of the technologies", given=["co2"])
+    def technology_co2(zone: str, p: int) -> Expression:
+        emitted = ((factor[name][p], model["generation"][name, p]) for name in assets.at(zone))
+        return direct[zone, p] == weighted_sum(emitted)
 
     @model.constraint(periods, unit="t/yr")
     def yearly_co2(p: int) -> Expression:
-        return yearly[p] == direct[p] + (model["sector_co2"][p] if "sector_co2" in model.variables else 0)
+        sectors = model["sector_co2"][p] if "sector_co2" in model.variables else 0
+        return yearly[p] == _direct(model, SYSTEM, p) + sectors
 
-    @model.constraint(model.areas, unit="t")
+    @model.constraint(whole, unit="t")
     def cumulative_co2(area: str) -> Expression:
         return total[area] == weighted_sum((float(timeline.lengths[p]), yearly[p]) for p in periods)
 
@@ -32,31 +36,36 @@ def add_carbon(model: Model) -> None:
         model.cost("carbon", "carbon_price", direct)
 
 
+def _direct(model: Model, area: str, p: int) -> Expression:
+    return sum(model["direct_co2"][zone, p] for zone in model.problem.system.zones_of(area))
+
+
 def _add_caps(model: Model) -> None:
-    yearly, years = model["co2"], model.problem.timeline.years
-    cap, budget = model.system_values("co2_cap"), model.system_values("co2_budget")[0]
-    has_peak = model.problem.given(SYSTEM, "co2_peak_year")
-    peak_year = model.system_values("co2_peak_year")[0] if has_peak else inf
+    """The other sectors of an economy lie in no zone, so only the whole system's limits count them."""
+    periods, timeline = model.periods, model.problem.timeline
+    (capped, cap), (budgeted, budget), (peaking, peak_year) = map(model.areas, ("co2_cap", "co2_budget", "co2_peak_year"))
 
-    @model.limit(model.periods, unit="t/yr", says="the yearly CO2 cap", soft=True)
-    def co2_cap(p: int) -> Expression:
-        return yearly[p] <= cap[p] if cap[p] < inf else SKIP
+    def emitted(area: str, p: int) -> Expression:
+        return model["co2"][p] if area == SYSTEM else _direct(model, area, p)
 
-    @model.limit(model.areas, unit="t", says="the CO2 budget", soft=True)
+    @model.limit(capped, periods, unit="t/yr", says="the yearly CO2 cap", soft=True)
+    def co2_cap(area: str, p: int) -> Expression:
+        return emitted(area, p) <= cap[area][p] if cap[area][p] < inf else SKIP
+
+    @model.limit(budgeted, unit="t", says="the CO2 budget", soft=True)
     def co2_budget(area: str) -> Expression:
-        return model["total_co2"][area] <= budget if budget < inf else SKIP
+        if area == SYSTEM:
+            return model["total_co2"][area] <= budget[area][0]
+        return sum(float(timeline.lengths[p]) * emitted(area, p) for p in periods) <= budget[area][0]
 
     # Each period is held to the same one of the year before, so that seasons are not taken for a rise.
-    step = model.problem.timeline.ticks_per_year
+    step = timeline.ticks_per_year
 
     @model.limit(
-        model.periods.where(lambda p: p >= step),
-        unit="t/yr",
-        says="no rise of CO2 after its peak year",
-        soft=True,
+        peaking, periods.where(lambda p: p >= step), unit="t/yr", says="no rise of CO2 after its peak year", soft=True
     )
-    def co2_peak_year(p: int) -> Expression:
-        return yearly[p] <= yearly[p - step] if years[p] > peak_year else SKIP
+    def co2_peak_year(area: str, p: int) -> Expression:
+        return emitted(area, p) <= emitted(area, p - step) if timeline.years[p] > peak_year[area][0] else SKIP
 
 
 def _add_trading(model: Model) -> None:
@@ -75,7 +84,7 @@ def _add_trading(model: Model) -> None:
     # CO2 = quota + bought + excess, where what is sold counts as bought below zero
     @model.constraint(periods, unit="t/yr")
     def carbon_account(p: int) -> Expression:
-        return model["direct_co2"][p] == quota[p] + bought[p] + (excess[p] if may_exceed else 0)
+        return _direct(model, SYSTEM, p) == quota[p] + bought[p] + (excess[p] if may_exceed else 0)
 
     @model.limit(periods, unit="t/yr", says="the most CO2 that may be bought", soft=True)
     def purchase_limit(p: int) -> Expression:

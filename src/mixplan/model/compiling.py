@@ -13,8 +13,8 @@ from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.repn.standard_repn import generate_standard_repn
 from scipy import sparse
 
+from mixplan.case.areas import SYSTEM, located
 from mixplan.case.parameters import FIELDS
-from mixplan.case.system import SYSTEM
 from mixplan.model.axes import SLOT, Axis, AxisError, Only
 from mixplan.model.core import SKIP, Model
 from mixplan.solve.program import NONE, TERM_COLUMNS, Program
@@ -67,10 +67,9 @@ def members(family: str, axes: tuple[Axis, ...]) -> Iterator[tuple[tuple[Any, ..
     for keys in product(*axes):
         on = {axis.name: key for axis, key in zip(axes, keys, strict=True) if axis is not SLOT}
         period = on.pop("period", NONE)
-        yield (
-            keys,
-            {"family": family, "name": ", ".join(map(str, on.values())) or SYSTEM, "period": period, **on},
-        )
+        name = ", ".join(str(key) for axis, key in on.items() if axis not in ("zone", "area")) or SYSTEM
+        area = on.get("zone", on.get("area", SYSTEM))
+        yield keys, {"family": family, "name": located(name, area), "period": period, **on}
 
 
 def columns_of(model: Model) -> pd.DataFrame:
@@ -85,7 +84,10 @@ def columns_of(model: Model) -> pd.DataFrame:
 
 
 def cost_terms(model: Model) -> pd.DataFrame:
-    """The one place where costs are discounted. A capital cost is at the price of the period of building."""
+    """The one place where costs are discounted. A capital cost is at the price of the period of building.
+
+    A term's `name` is that of the rows which give its price, so one row is one uncertainty, in however many zones.
+    """
     problem, timeline, terms = model.problem, model.problem.timeline, []
     for cost in model.costs:
         prices: dict[str, list[np.ndarray]] = {}
@@ -100,7 +102,8 @@ def cost_terms(model: Model) -> pd.DataFrame:
                 payments = [(paid, weight) for paid, weight in enumerate(annuities) if weight]
             else:
                 payments = [(p, (timeline.overnight_weights if cost.is_capital else timeline.weights)[p])]
-            term, price = (cost.amounts.columns(keys), cost.kind, name, cost.parameter, p), prices[name]
+            owner = problem.parameters.owner(name, cost.parameter)
+            term, price = (cost.amounts.columns(keys), cost.kind, owner, cost.parameter, p), prices[name]
             terms += [(*term, *payment, *(field[p] for field in price)) for payment in payments]
     return pd.DataFrame(terms, columns=list(TERM_COLUMNS)).astype(TERM_COLUMNS)
 

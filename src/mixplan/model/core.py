@@ -12,7 +12,7 @@ import numpy as np
 import pyomo.core as pyomo
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
-from mixplan.case.system import SYSTEM
+from mixplan.case.areas import SYSTEM, located
 from mixplan.case.vocabulary import define
 from mixplan.model.axes import SLOT, Axis, AxisError, BySlot, Slot, checked
 from mixplan.model.problem import Problem
@@ -98,7 +98,8 @@ class Terms(list[Rule]):
 class Model:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.areas, self.fuels = Axis("area", [SYSTEM]), Axis("fuel", problem.system.fuels)
+        self.zones, self.fuels = Axis("zone", problem.system.zones_of()), self._in_zones("fuel", problem.system.fuels)
+        self.lines = Axis("line", problem.system.lines)
         self.periods = Axis("period", range(len(problem.timeline)))
         self.days = Axis("day", dict.fromkeys(problem.slots.day[problem.slots.is_first]))
         self.variables: dict[str, Variable] = {}
@@ -107,7 +108,7 @@ class Model:
         self.injection = Terms()
         """MW into the balance, by zone, period and slot."""
         self.firm_capacity = Terms()
-        """MW that count towards the reserve margin, by period."""
+        """MW that count towards the reserve margin, by area and period."""
         self.columns: dict[int, tuple[Any, bool]] = {}
         """By the id of each Pyomo variable, its columns, and whether it stands for their sum."""
 
@@ -117,12 +118,34 @@ class Model:
     def assets(self, *kinds: str) -> Axis:
         """Those of these kinds, or all."""
         system = self.problem.system
-        return Axis("asset", system.of_kind(*kinds) if kinds else system.technologies)
+        return self._in_zones("asset", system.of_kind(*kinds) if kinds else system.assets)
+
+    def everywhere(self, axis: str, names: Iterable[str]) -> Axis:
+        """Each of these in each zone."""
+        return self._in_zones(axis, [located(name, zone) for name in names for zone in self.zones])
 
     def owners(self, axis: str) -> Axis:
-        """A block's own axis: the names that have rows of the parameters which belong to it."""
-        tracks = self.problem.parameters.tracks
-        return Axis(axis, sorted({name for name, parameter in tracks if axis in define(parameter).owners}))
+        """A block's own axis: the names with rows of the parameters that belong to it, in the zones of those rows."""
+        system, tracks = self.problem.system, self.problem.parameters.tracks
+        rows = {system.split(name) for name, parameter in tracks if axis in define(parameter).owners}
+        return self._in_zones(axis, sorted({located(name, zone) for name, area in rows for zone in system.zones_of(area)}))
+
+    def _in_zones(self, axis: str, names: Iterable[str]) -> Axis:
+        return Axis(axis, names, lambda name: self.problem.system.split(name)[1])
+
+    def areas(self, parameter: str) -> tuple[Axis, dict[str, list[float]]]:
+        """The areas that have a rule of this kind, and its values by area and period."""
+        areas = Axis("area", self.problem.areas_with(parameter))
+        return areas, self.by_area(areas, parameter)
+
+    def by_area(self, areas: Iterable[str], parameter: str) -> dict[str, list[float]]:
+        """A parameter of the system, by area and period."""
+        return {area: self.problem.values(located(SYSTEM, area), parameter).tolist() for area in areas}
+
+    def scopes(self, parameter: str, members: Axis) -> tuple[Axis, dict[str, list[str]], dict[str, list[float]]]:
+        """The names that have this limit, such as `fossil@coast`; the members that each holds; and its values."""
+        held = self.problem.scopes(parameter, members)
+        return Axis("scope", held), held, self.values(held, parameter)
 
     def having(self, parameter: str, axis: Axis) -> Axis:
         return axis.where(lambda name: self.problem.given(name, parameter))

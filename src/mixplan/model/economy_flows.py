@@ -66,7 +66,7 @@ class Flows:
 
     @cached_property
     def inputs(self) -> dict[str, np.ndarray]:
-        """Goods for each MWh, by technology."""
+        """Goods for each MWh, by asset."""
         return self._by_technology("per_mwh")
 
     @cached_property
@@ -138,4 +138,4 @@ class Flows:
             self.tables["purchases"][column].to_numpy().reshape(-1, len(self._positions)) * self._per_money
         )
         by_name = dict(zip(self.tables["technologies"]["technology"], goods, strict=True))
-        return {name: by_name[name] for name in self.problem.system.technologies}
+        return {name: by_name[asset.technology] for name, asset in self.problem.system.assets.items()}

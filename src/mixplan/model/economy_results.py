@@ -5,6 +5,7 @@ import logging
 import numpy as np
 import pandas as pd
 
+from mixplan.case.areas import SYSTEM
 from mixplan.model.economy_flows import Flows
 from mixplan.model.plan import Plan
 from mixplan.tables import Tables, stack, with_units
@@ -30,6 +31,7 @@ def economy_tables(plan: Plan, emissions: pd.DataFrame) -> Tables:
     amount = (output * flows.co2_intensity).T[emits]
     names = [flows.sectors[sector] for sector in emits]
     by_sector = plan.table("name", names, substance=np.full(amount.shape, "co2", object), amount=amount)
+    by_sector["zone"] = "" if plan.problem.system.zones else SYSTEM
     return _sectors(plan, flows, output) | {
         "co2_sources": with_units(sources, co2="t/yr"),
         "emissions": stack([emissions, by_sector]),

@@ -1,23 +1,23 @@
-"""Fuel: what the plants use of it, what it costs and how much there is."""
+"""Fuel: what the plants of each zone use of it, what it costs and how much there is."""
 
-from math import inf
-
-from mixplan.model.core import SKIP, Expression, Model, weighted_sum
+from mixplan.model.core import Expression, Model, weighted_sum
 
 
 def add_fuel(model: Model) -> None:
-    system = model.problem.system
-    burnt = model.variable("fuel", model.fuels, model.periods, unit="fuel/yr", reported="fuel.use")
-    burners = {name: item.fuel for name, item in system.technologies.items() if item.fuel}
-    use, most = model.values(burners, "fuel_use"), model.values(model.fuels, "supply_limit")
+    assets, fuels, periods = model.problem.system.assets, model.fuels, model.periods
+    burnt = model.variable("fuel", fuels, periods, unit="fuel/yr", reported="fuel.use")
+    burners = model.assets().where(lambda name: assets[name].fuel)
+    use = model.values(burners, "fuel_use")
 
-    @model.constraint(model.fuels, model.periods, unit="fuel/yr", says="the fuel used", given=["fuel_use"])
+    @model.constraint(fuels, periods, unit="fuel/yr", says="the fuel used", given=["fuel_use"])
     def yearly_fuel(fuel: str, p: int) -> Expression:
-        uses = ((use[name][p], model["generation"][name, p]) for name in burners if burners[name] == fuel)
-        return burnt[fuel, p] == weighted_sum(uses)
+        names = (name for name in burners.at(model.problem.system.split(fuel)[1]) if assets[name].fuel == fuel)
+        return burnt[fuel, p] == weighted_sum((use[name][p], model["generation"][name, p]) for name in names)
 
-    @model.limit(model.fuels, model.periods, unit="fuel/yr", says="the supply limit")
-    def supply_limit(fuel: str, p: int) -> Expression:
-        return burnt[fuel, p] <= most[fuel][p] if most[fuel][p] < inf else SKIP
+    limited, members, most = model.scopes("supply_limit", fuels)
+
+    @model.limit(limited, periods, unit="fuel/yr", says="the supply limit")
+    def supply_limit(scope: str, p: int) -> Expression:
+        return sum(burnt[fuel, p] for fuel in members[scope]) <= most[scope][p]
 
     model.cost("fuel", "price", burnt)

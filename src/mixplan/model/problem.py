@@ -1,12 +1,15 @@
 """A case under one scenario, read and prepared: all that a method is given."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from mixplan.case.areas import located
+from mixplan.case.limits import scopes
 from mixplan.case.parameters import Field, Key, Parameters
 from mixplan.case.system import SYSTEM, System
 from mixplan.errors import InputError
@@ -34,10 +37,10 @@ class Problem:
     """The disaggregated input-output tables."""
 
     def __post_init__(self) -> None:
-        periods, slots, count = len(self.timeline), len(self.slots), len(self.system.technologies)
+        periods, slots, count = len(self.timeline), len(self.slots), len(self.system.assets) + len(self.system.lines)
         if periods * slots * count > MOST_OUTPUTS:
             raise InputError(
-                f"{periods} periods of {slots:,} slots for {count} technologies make {periods * slots * count:,} "
+                f"{periods} periods of {slots:,} slots for {count} technologies{' and lines in all zones' * bool(self.system.zones)} make {periods * slots * count:,} "
                 f"variables, and the limit is {MOST_OUTPUTS:,}; use fewer periods, or typical days"
             )
 
@@ -48,6 +51,18 @@ class Problem:
         """A parameter in each period: its value in the period's first year, or its default."""
         return self.parameters.in_years(name, parameter, self.timeline.years.tolist(), which)
 
+    def areas_with(self, parameter: str) -> list[str]:
+        """Those with a rule of this kind on the system."""
+        return [area for area in self.system.areas if self.given(located(SYSTEM, area), parameter)]
+
+    def scopes(self, parameter: str, members: Iterable[str]) -> dict[str, list[str]]:
+        return scopes(self.system, self.parameters, parameter, members)
+
+    def tightest(self, name: str, parameter: str) -> np.ndarray:
+        """By period, the least of the limits of this kind that hold it."""
+        own = self.scopes(parameter, [name]) or [name]
+        return np.min([self.values(scope, parameter) for scope in own], axis=0)
+
     def with_values(self, values: Mapping[Key, np.ndarray | float]) -> Self:
         return replace(self, parameters=self.parameters.with_values(values))
 
@@ -56,58 +71,79 @@ class Problem:
 
     @property
     def has_demand(self) -> bool:
-        return self.given(SYSTEM, "demand") or self.slots.has_load or self.system.has_economy
+        return bool(self.areas_with("demand")) or self.slots.has_load or self.system.has_economy
 
-    def demand(self) -> np.ndarray:
+    def demand(self, area: str = SYSTEM, which: Field = "value") -> np.ndarray:
         """MWh a year in each period, for a case without an economy."""
-        if self.given(SYSTEM, "demand"):
-            return self.values(SYSTEM, "demand")
-        if not self.slots.has_load:
+        if not self.has_demand:
             raise InputError("the case has no demand: give system.demand, or a series named load")
-        return np.full(len(self.timeline), self.slots.mean_load * HOURS_PER_YEAR)
+        total = np.zeros(len(self.timeline))
+        for zone in self.system.zones_of(area):
+            stated, share = self.demand_shares.get(zone, (None, 0))
+            own = self._mean_load(zone) * HOURS_PER_YEAR
+            total += share * self.values(located(SYSTEM, stated), "demand", which) if stated else own
+        return total
+
+    @cached_property
+    def demand_shares(self) -> dict[str, tuple[str, float]]:
+        """For each zone under a `demand` row or an economy, the area of that demand and the zone's part of it."""
+        shares = {}
+        for area in [SYSTEM] if self.system.has_economy else self.areas_with("demand"):
+            sizes = {zone: self._mean_load(zone) if self.slots.has_load else 1 for zone in self.system.zones_of(area)}
+            total = sum(sizes.values())
+            shares |= {zone: (area, size / total if total else 1 / len(sizes)) for zone, size in sizes.items()}
+        return shares
+
+    def load_series(self, zone: str) -> str | None:
+        return self.system.series_in(LOAD, zone) if self.slots.has_load else None
+
+    def _mean_load(self, zone: str) -> float:
+        return self.slots.mean_loads[series] if (series := self.load_series(zone)) else 0.0
 
     def largest_load(self) -> float:
         """The order of size of the system, in MW."""
         if self.given(SYSTEM, "peak"):
             return float(self.values(SYSTEM, "peak", "high").max())
         if self.system.has_economy:
-            energy = sum(self.values(name, "base_generation") for name in self.system.plants)
+            energy = sum(self.values(name, "base_generation") for name in self.system.technologies)
         else:
             energy = self.demand()
-        return float(np.max(energy) * self.load_shape().max())
+        return float(np.max(energy) * max(self.load_shape(zone).max() for zone in self.system.zones_of()))
 
-    def load_shape(self) -> np.ndarray:
-        """MW of load per MWh of yearly demand, by period and slot."""
-        note(f"series.{LOAD}")
+    def load_shape(self, zone: str = SYSTEM) -> np.ndarray:
+        """MW of a zone's load per MWh of its yearly demand, by period and slot."""
+        note(f"series.{(series := self.load_series(zone))}")
         if self.slots.margins is not None:
             note("refine")
-        shape = self.slots.profiles[LOAD] / self.slots.mean_load if self.slots.has_load else 1.0
+        mean = self._mean_load(zone)
+        shape = self.slots.profiles[series] / mean if series and mean else 1.0
         return np.broadcast_to(shape, (len(self.timeline), len(self.slots))) / HOURS_PER_YEAR
 
     def peak_per_demand(self) -> np.ndarray:
-        """MW of peak load per MWh of yearly demand, by period."""
-        return np.full(len(self.timeline), self.slots.peak_load / self.slots.mean_load / HOURS_PER_YEAR)
+        """MW of peak load per MWh of yearly demand, by period, where all zones have one shape."""
+        ratio = self.slots.peak_load / self.slots.mean_load if self.slots.has_load else 1
+        return np.full(len(self.timeline), ratio / HOURS_PER_YEAR)
 
-    def capacity_factor(self, technology: str) -> np.ndarray:
+    def capacity_factor(self, asset: str) -> np.ndarray:
         """The most output per MW, by period and slot."""
-        series = self.system.technologies[technology].series
+        series = self.system.assets[asset].series
         if series:
             note(f"series.{series}")
         profile = self.slots.profiles[series] if series else np.ones(len(self.slots))
-        return self.values(technology, "availability")[:, np.newaxis] * profile
+        return self.values(asset, "availability")[:, np.newaxis] * profile
 
     def alive_shares(self, technology: str) -> np.ndarray:
         """By period of building and period of service, the share of new capacity that counts."""
         lifetimes = self.values(technology, "lifetime")
         return np.array([self.timeline.alive(built, lifetime) for built, lifetime in enumerate(lifetimes)])
 
-    def credit(self, technology: str) -> np.ndarray:
-        if self.system.technologies[technology].kind == "variable" and not self.given(technology, "credit"):
-            return np.zeros(len(self.timeline))
-        return self.values(technology, "credit")
+    def credit(self, name: str) -> np.ndarray:
+        is_firm = name in self.system.assets and self.system.assets[name].kind != "variable"
+        return self.values(name, "credit") * (is_firm or self.given(name, "credit"))
 
     def fuel_unit(self, fuel: str) -> str:
         """MWh or t."""
-        burners = [name for name, item in self.system.technologies.items() if item.fuel == fuel]
-        uses = [self.parameters.tracks[name, "fuel_use"] for name in burners if self.given(name, "fuel_use")]
-        return uses[0].unit.partition("/")[0] if uses else "MWh"
+        own, assets = self.system.split(fuel)[0], self.system.assets
+        burners = (name for name, asset in assets.items() if self.system.technologies[asset.technology].fuel == own)
+        uses = (track for name in burners if (track := self.parameters.track(name, "fuel_use")))
+        return next((track.unit.partition("/")[0] for track in uses), "MWh")

@@ -3,11 +3,13 @@
 import numpy as np
 import pandas as pd
 
+from mixplan.case.system import SYSTEM, System
 from mixplan.model.problem import Problem
 from mixplan.solve.program import Program
 from mixplan.tables import Tables, with_units
 
 HEADINGS = {"asset": "technology"}
+UNPLACED = ("line", "zone", "area", "day")
 
 
 def reported_tables(problem: Problem, program: Program, x: np.ndarray) -> Tables:
@@ -24,8 +26,21 @@ def labels_of(problem: Problem, program: Program, columns: np.ndarray, axes: tup
     own, slots = program.columns.iloc[columns], problem.slots.description().drop(columns="duration")
     times = {"period": problem.timeline.labels(), "slot": slots}
     parts = [table.take(own[axis]).reset_index(drop=True) for axis, table in times.items() if axis in axes]
-    named = {HEADINGS.get(axis, axis): own[axis].to_numpy(object) for axis in axes if axis not in times}
-    return pd.concat([*parts, pd.DataFrame(named)], axis="columns")
+    for axis in (axis for axis in axes if axis not in times):
+        named = pd.DataFrame({(heading := HEADINGS.get(axis, axis)): own[axis].to_numpy(object)})
+        parts.append(named if axis in UNPLACED else with_zone(named, heading, problem.system))
+    table = pd.concat(parts, axis="columns")
+    return table.loc[:, ~table.columns.duplicated()]
+
+
+def with_zone(table: pd.DataFrame, column: str, system: System) -> pd.DataFrame:
+    """`wind@north` in this column becomes `wind`, beside a `zone`. That is blank for what lies in none."""
+    codes, names = pd.factorize(table[column])
+    own, areas = np.array([system.split(name) for name in names], object).reshape(-1, 2).T
+    table[column] = own[codes]
+    zones = np.where(areas == SYSTEM, "", areas) if system.zones else areas
+    table.insert(table.columns.get_loc(column) + 1, "zone", zones[codes])
+    return table
 
 
 def _table(problem: Problem, program: Program, x: np.ndarray, families: dict[str, str]) -> pd.DataFrame:

@@ -4,9 +4,10 @@ import numpy as np
 import pandas as pd
 
 from mixplan.model.economy_results import economy_tables
+from mixplan.model.line_results import line_tables
 from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
-from mixplan.model.reported import reported_tables
+from mixplan.model.reported import reported_tables, with_zone
 from mixplan.model.workings import WORKINGS, workings
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Solution
@@ -35,13 +36,15 @@ def plan_tables(
         plan = Plan(problem, program, solution)
         tables = _with_details(reported_tables(problem, program, solution.x), problem)
         tables |= _costs(plan, prices) | _emissions(plan) | _prices(plan)
+        if problem.system.lines:
+            tables |= line_tables(plan, tables["lines"])
         if problem.system.has_economy:
             tables |= economy_tables(plan, tables["emissions"])
         tables[WORKINGS] = workings(problem, program, solution, prices)
         row |= {
             "cost": tables["costs"]["cost"].sum(),
             "co2": plan.by_period("total_co2")[0],
-            "diversity": herfindahl(np.array([plan.generation[name][-1] for name in problem.system.sources])),
+            "diversity": herfindahl(_final_mix(plan)),
         }
         energies = (
             plan.by_period("demand"),
@@ -55,6 +58,12 @@ def plan_tables(
     return {table: labelled(rows, plan=name) for table, rows in tables.items()}
 
 
+def _final_mix(plan: Plan) -> np.ndarray:
+    system, generation = plan.problem.system, plan.generation
+    last = pd.Series([generation[name][-1] for name in system.sources], dtype=float)
+    return last.groupby([system.assets[name].technology for name in system.sources]).sum().to_numpy()
+
+
 def herfindahl(amounts: np.ndarray) -> float:
     return float(amounts @ amounts / amounts.sum() ** 2) if amounts.sum() > 0 else np.nan
 
@@ -62,13 +71,12 @@ def herfindahl(amounts: np.ndarray) -> float:
 def _with_details(tables: Tables, problem: Problem) -> Tables:
     """What only the case knows: each fuel's unit, and what each control removes."""
     fuel, system = tables["fuel"], problem.system
-    fuel["unit"] = (
-        fuel["fuel"].map({name: f"{problem.fuel_unit(name)}/yr" for name in system.fuels}).astype(object)
-    )
+    fuel["unit"] = fuel["fuel"].map({name: f"{problem.fuel_unit(name)}/yr" for name in set(fuel["fuel"])}).astype(object)
     if (treatment := tables.get("treatment")) is not None:
         removes = {control: name for name, controls in system.pollutants.items() for control in controls}
         treatment.insert(len(treatment.columns) - 1, "substance", treatment["control"].map(removes))
-    tables["capacity"]["new"] = tables["capacity"].pop("new")
+    for fleet in (tables[name] for name in ("capacity", "lines") if name in tables):
+        fleet["new"] = fleet.pop("new")
     return tables | {"fuel": with_units(fuel, use="MWh/yr or t/yr")}
 
 
@@ -77,36 +85,30 @@ def _costs(plan: Plan, prices: np.ndarray | None) -> Tables:
     amounts = (
         terms["weight"] * (terms["value"] if prices is None else prices) * plan.solution.x[terms["column"]]
     )
-    sums = amounts.groupby([terms["paid"], terms["name"], terms["kind"]]).sum().rename("cost").reset_index()
+    names = pd.Series(plan.program.columns["name"].iloc[terms["column"]].to_numpy(object), terms.index, name="name")
+    sums = amounts.groupby([terms["paid"], names, terms["kind"]]).sum().rename("cost").reset_index()
     table = plan.problem.timeline.labels().loc[sums.pop("paid")].reset_index(drop=True).join(sums)
-    return {"costs": with_units(table, cost=plan.problem.system.currency)}
+    return {"costs": with_units(with_zone(table, "name", plan.problem.system), cost=plan.problem.system.currency)}
 
 
 def _emissions(plan: Plan) -> Tables:
     """A pollutant that escapes is put down to the technologies by how much of it they make."""
     problem, system, generation = plan.problem, plan.problem.system, plan.generation
-    escaped = dict(zip(system.pollutants, plan.by_period("escaped", list(system.pollutants)), strict=True))
-    parts = []
-    for substance in ("co2", *system.pollutants):
-        names = [name for name in system.technologies if problem.given(name, substance)]
+    zones, parts = system.zones_of(), []
+    escaped = plan.by_period("escaped", [*system.pollutants] * len(zones))
+    escaped = escaped.reshape(len(system.pollutants), len(zones), len(problem.timeline))
+    for substance, by_zone in zip(("co2", *system.pollutants), (None, *escaped), strict=True):
+        names = [name for name in system.assets if problem.given(name, substance)]
         made = np.array([problem.values(name, substance) * generation[name] for name in names])
-        if substance in escaped and names:
-            made *= escaped[substance] / np.where(made.sum(axis=0) > 0, made.sum(axis=0), 1)
+        if by_zone is not None and names:
+            at, sums = [zones.index(system.assets[name].zone) for name in names], np.zeros(by_zone.shape)
+            np.add.at(sums, at, made)
+            made *= (by_zone / np.where(sums > 0, sums, 1))[at]
         parts.append(plan.table("name", names, substance=np.full(made.shape, substance, object), amount=made))
-    return {"emissions": with_units(stack(parts), amount="t/yr")}
+    return {"emissions": with_units(with_zone(stack(parts), "name", system), amount="t/yr")}
 
 
 def _prices(plan: Plan) -> Tables:
-    problem, duals = plan.problem, plan.solution.duals
-    table = problem.timeline.labels().merge(problem.slots.description().drop(columns="duration"), how="cross")
-    hours = np.outer(problem.timeline.weights, problem.slots.weight).ravel()
-    price = np.nan if duals is None else duals[plan.program.rows_of("balance")] / hours + 0.0
-    table = table.assign(price=price, load=plan.load.ravel(), unserved=plan.unserved.ravel())
-    units = {
-        "hour": "h",
-        "weight": "h/yr",
-        "price": f"{problem.system.currency}/MWh",
-        "load": "MW",
-        "unserved": "MW",
-    }
-    return {"prices": with_units(table, **units)}
+    system = plan.problem.system
+    table = plan.slot_table("zone", system.zones_of(), price=plan.prices, load=plan.loads, unserved=plan.shed)
+    return {"prices": with_units(table, price=f"{system.currency}/MWh", load="MW", unserved="MW")}

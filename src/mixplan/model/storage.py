@@ -17,7 +17,7 @@ def add_storage(model: Model) -> None:
         model.values(stores, what) for what in ("duration", "efficiency", "min_level")
     )
     hours = BySlot(model.problem.slots.duration)
-    model.injection(lambda zone, p, s: -sum(charge[name, p, s] for name in stores))
+    model.injection(lambda zone, p, s: -sum(charge[name, p, s] for name in stores.at(zone)))
 
     # level = level before + hours × (√efficiency × charge − discharge / √efficiency), around each day
     @model.constraint(stores, periods, SLOT, unit="MWh", says="the stored energy", given=["efficiency"])

@@ -48,7 +48,8 @@ class Watched(Strict):
 
 
 def _with_suggestion(detail: ErrorDetails, spec: type[BaseModel]) -> dict[str, Any]:
-    cause = ValueError(unknown("key", detail["loc"][-1], spec.model_fields))
+    keys = [field.alias or name for name, field in spec.model_fields.items()]
+    cause = ValueError(unknown("key", detail["loc"][-1], keys))
     return {"type": "value_error", "loc": detail["loc"], "input": detail["input"], "ctx": {"error": cause}}
 
 

@@ -1,17 +1,20 @@
 """From a case's `series` block to one table of load and weather."""
 
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import pandas as pd
 
-from mixplan.errors import Faults, InputError
+from mixplan.case.areas import SYSTEM, name_and_area
+from mixplan.errors import Faults, InputError, Place
 from mixplan.series.join import Alignment, join
 from mixplan.series.levels import as_load, as_share
 from mixplan.series.load_profiles import standard_load
 from mixplan.series.quality import clock_change_hint, runs, summary_of_gaps, warn_of_oddities, without_gaps
 from mixplan.series.reading.series_file import SeriesFile, Tables
 from mixplan.series.record import Record, in_words
-from mixplan.series.spec import LOAD, SeriesSpec
+from mixplan.series.spec import LOAD, SeriesSpec, is_load
 from mixplan.series.weather import pv_output, wind_output
 from mixplan.tables import with_units
 
@@ -26,16 +29,28 @@ def read_history(series: dict[str, SeriesSpec], align: Alignment = "stamps") -> 
     faults, records = Faults(), {}
     tables: Tables = {}
     for name, spec in series.items():
-        with faults.gathering():
+        with faults.gathering(), _naming_the_area(name):
             if name == "time":
                 raise InputError("a series cannot be named time, which is the column of stamps")
             record = without_gaps(_read(spec, tables), spec.fill)
-            records[name] = as_load(record, spec) if name == LOAD else as_share(record, spec)
+            records[name] = as_load(record, spec) if is_load(name) else as_share(record, spec)
+    loads = [record for name, record in records.items() if is_load(name)]
+    if loads and not faults and not any(record.values.any() for record in loads):
+        faults.add("the load is zero throughout", Place(loads[0].origin))
     with faults.gathering():
         joined = join(records, align) if records else pd.DataFrame(index=pd.DatetimeIndex([]))
     faults.raise_any()
-    units = {name: "MW" if name == LOAD else "share" for name in series}
+    units = {name: "MW" if is_load(name) else "share" for name in series}
     return with_units(joined.rename_axis("time").reset_index(), **units)
+
+
+@contextmanager
+def _naming_the_area(series: str) -> Iterator[None]:
+    name, area = name_and_area(series)
+    try:
+        yield
+    except InputError as error:
+        raise error if area == SYSTEM else InputError(f"{error} (for the series {name} of {area})") from None
 
 
 def read_series(spec: SeriesSpec) -> pd.Series:

@@ -11,7 +11,7 @@ import pandas as pd
 from mixplan.errors import Faults, InputError
 from mixplan.series.reading.zones import standard_offset
 from mixplan.series.record import DAY, Record, in_words, written
-from mixplan.series.spec import LOAD
+from mixplan.series.spec import is_load
 
 log = logging.getLogger(__name__)
 
@@ -23,11 +23,11 @@ LEAST_OVERLAP = 0.5
 
 def join(records: dict[str, Record], align: Alignment) -> pd.DataFrame:
     """Series without gaps, side by side, at the coarsest of their steps and on one standard-time clock."""
-    leader = LOAD if LOAD in records else next(iter(records))
+    leader = next(filter(is_load, records), next(iter(records)))
     _check_clocks(records, align)
-    if LOAD in records and not records[LOAD].has_year:
+    if is_load(leader) and not records[leader].has_year:
         log.warning(
-            f"{records[LOAD].origin} has no year, so 1 January counts as a Monday; "
+            f"{records[leader].origin} has no year, so 1 January counts as a Monday; "
             "set `year` to put the weekends on their days"
         )
     on_clock = _on_one_clock(records, leader)

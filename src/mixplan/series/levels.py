@@ -26,8 +26,6 @@ def as_load(record: Record, spec: SeriesSpec) -> Record:
         time = load.idxmin()
         cause = f"the load is {record.values[time]:g} at {record.at(time)}, and cannot be negative"
         raise InputError(f"{cause}; `valid` turns values outside a range into gaps", place)
-    if not load.any():
-        raise InputError("the load is zero throughout", place)
     return record.holding(load)
 
 

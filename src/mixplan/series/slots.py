@@ -1,17 +1,17 @@
 """The slots of a model year. A slot's duration is apart from its weight, the hours that it stands for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
-from mixplan.series.spec import LOAD
-from mixplan.tables import Tables, with_units
+from mixplan.series.spec import is_load
+from mixplan.tables import Tables, units_of, with_units
 
 HOURS_PER_YEAR = 8760
-PROFILE = "series."
+PROFILE, MEAN = "series.", "mean_"
 
 ByLimit = dict[tuple[str, str, int], float]
 """By family, name and period."""
@@ -26,8 +26,10 @@ class Slots:
     weight: np.ndarray
     profiles: dict[str, np.ndarray]
     """By slot or, where periods differ, by period and slot. The load is in MW, the rest from 0 to 1."""
-    mean_load: float = np.nan
+    mean_loads: dict[str, float] = field(default_factory=dict)
+    """By series, over the whole history."""
     peak_load: float = np.nan
+    """Of the sum of those series."""
     time: np.ndarray | None = None
     margins: ByLimit | None = None
     """For refined days: how much more of each yearly limit the real hours take."""
@@ -41,7 +43,11 @@ class Slots:
 
     @property
     def has_load(self) -> bool:
-        return LOAD in self.profiles
+        return bool(self.mean_loads)
+
+    @property
+    def mean_load(self) -> float:
+        return sum(self.mean_loads.values()) if self.has_load else np.nan
 
     @cached_property
     def is_first(self) -> np.ndarray:
@@ -69,12 +75,12 @@ class Slots:
         return with_units(table, hour="h", duration="h", weight="h/yr")
 
     def to_table(self) -> pd.DataFrame:
+        levels = {MEAN + name: mean for name, mean in self.mean_loads.items()} | {"peak_load": self.peak_load}
+        profiles = {PROFILE + name: values for name, values in self.profiles.items()}
+        units = {PROFILE + name: "MW" if is_load(name) else "share" for name in self.profiles}
         table = self.description()
-        for name, values in self.profiles.items():
-            table[PROFILE + name] = values
-            with_units(table, **{PROFILE + name: "MW" if name == LOAD else "share"})
-        table["mean_load"], table["peak_load"] = self.mean_load, self.peak_load
-        return with_units(table, mean_load="MW", peak_load="MW")
+        joined = table.join(pd.DataFrame(profiles | levels, index=table.index))
+        return with_units(joined, **units_of(table) | units | dict.fromkeys(levels, "MW"))
 
     @classmethod
     def from_tables(cls, days: Tables) -> Self:
@@ -89,7 +95,11 @@ class Slots:
                 for column in table.columns
                 if column.startswith(PROFILE)
             },
-            mean_load=float(table["mean_load"].iloc[0]),
+            mean_loads={
+                column.removeprefix(MEAN): float(table[column].iloc[0])
+                for column in table.columns
+                if column.startswith(MEAN) and table[column].notna().all()
+            },
             peak_load=float(table["peak_load"].iloc[0]),
             time=table["time"].to_numpy() if "time" in table else None,
             margins=None if margins is None else {tuple(row[:3]): row[3] for row in margins.to_numpy()},
@@ -109,11 +119,15 @@ def step_hours(history: pd.DataFrame) -> float:
     return float(history["time"].diff().median() / pd.Timedelta(hours=1)) if len(history) > 1 else 1.0
 
 
-def load_levels(history: pd.DataFrame | None) -> tuple[float, float]:
-    """The mean and the peak of the load."""
-    if history is None or LOAD not in history:
-        return np.nan, np.nan
-    return float(history[LOAD].mean()), float(history[LOAD].max())
+def load_names(history: pd.DataFrame) -> list[str]:
+    return list(filter(is_load, history.columns))
+
+
+def load_levels(history: pd.DataFrame | None) -> tuple[dict[str, float], float]:
+    """The mean of each load series, and the peak of their sum."""
+    if history is None or not (names := load_names(history)):
+        return {}, np.nan
+    return {name: float(history[name].mean()) for name in names}, float(history[names].sum(axis=1).max())
 
 
 def annual_slots(history: pd.DataFrame | None = None) -> Slots:

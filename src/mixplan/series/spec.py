@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from mixplan.case.areas import name_and_area
 from mixplan.reading.sources import Source
 from mixplan.reading.spec import FileFormat
 from mixplan.reading.strict import Strict
@@ -12,6 +13,15 @@ from mixplan.series.reading.zones import zone_named
 LOAD = "load"
 
 Sector = Literal["h0", "h0_dyn", "g0", "g1", "g2", "g3", "g4", "g5", "g6", "l0", "l1", "l2"]
+
+
+def kind_of(series: str) -> str:
+    """`wind` for `wind@north`."""
+    return name_and_area(series)[0]
+
+
+def is_load(series: str) -> bool:
+    return kind_of(series) == LOAD
 
 
 def _is_a_zone(name: str) -> str:

@@ -13,7 +13,7 @@ from scipy.cluster.vq import ClusterError, kmeans2
 
 from mixplan.errors import InputError
 from mixplan.series.slots import HOURS_PER_YEAR, Slots, load_levels, series_names, step_hours
-from mixplan.series.spec import LOAD
+from mixplan.series.spec import is_load, kind_of
 from mixplan.series.time_spec import TimeSpec
 from mixplan.tables import with_units
 
@@ -30,6 +30,16 @@ class Days:
     calendar: pd.DataFrame
     """A row per day: its `date`, and its `draw` if the years are generated."""
     profiles: dict[str, np.ndarray]
+
+    @property
+    def load(self) -> np.ndarray | None:
+        """Of all zones together."""
+        loads = [values for name, values in self.profiles.items() if is_load(name)]
+        return np.sum(loads, axis=0) if loads else None
+
+    def named(self, name: str) -> list[str]:
+        """`wind` stands for its series in every zone."""
+        return [own for own in self.profiles if name in (own, kind_of(own))]
 
     @classmethod
     def of(cls, history: pd.DataFrame) -> "Days":
@@ -51,8 +61,8 @@ def group_days(history: pd.DataFrame, time: TimeSpec, seed: int) -> pd.DataFrame
     days = Days.of(history)
     random = np.random.default_rng(seed)
     labels = _jointly(days, time, random) if time.days else _by_season(days, time, random)
-    if LOAD in days.profiles:
-        labels[np.argmax(days.profiles[LOAD].max(axis=1))] = PEAK_DAY
+    if (load := days.load) is not None:
+        labels[np.argmax(load.max(axis=1))] = PEAK_DAY
     return days.calendar.assign(day=labels)
 
 
@@ -73,7 +83,7 @@ def typical_slots(history: pd.DataFrame, calendar: pd.DataFrame) -> Slots:
     profiles = {}
     for name, values in days.profiles.items():
         means = pd.DataFrame(values).groupby(members).mean().to_numpy()
-        ceiling = values.max() if name == LOAD else 1.0
+        ceiling = values.max() if is_load(name) else 1.0
         profiles[name] = _with_mean(means, weights, history[name].mean(), movable, ceiling).ravel()
     return Slots(
         np.repeat(names, HOURS),
@@ -122,9 +132,9 @@ def _by_season(days: Days, time: TimeSpec, random: np.random.Generator) -> np.nd
     if time.weekends:
         labels += np.where(dates.dayofweek >= 5, " weekend", " weekday").astype(object)
     kinds = labels.copy()
-    for name in time.cluster_by or [name for name in days.profiles if name != LOAD]:
+    for name in time.cluster_by or dict.fromkeys(kind_of(name) for name in days.profiles if not is_load(name)):
         for kind in np.unique(kinds):
-            values = days.profiles[name][kinds == kind]
+            values = np.hstack([days.profiles[own] for own in days.named(name)])[kinds == kind]
             ranks = _ranked_clusters(values, values.mean(axis=1), time.clusters, random)
             levels = ("low", "high") if time.clusters == 2 else range(1, time.clusters + 1)
             if ranks.any():
@@ -135,14 +145,16 @@ def _by_season(days: Days, time: TimeSpec, random: np.random.Generator) -> np.nd
 
 
 def _jointly(days: Days, time: TimeSpec, random: np.random.Generator) -> np.ndarray:
-    names = time.cluster_by or tuple(days.profiles)
-    features = np.hstack(
-        [
-            days.profiles[name] / (np.ptp(days.profiles[name]) or 1) * time.emphasis.get(name, 1)
-            for name in names
-        ]
-    )
-    level = days.profiles[LOAD if LOAD in days.profiles else names[0]].mean(axis=1)
+    names = [own for name in time.cluster_by for own in days.named(name)] if time.cluster_by else list(days.profiles)
+
+    def feature(name: str) -> np.ndarray:
+        """Loads count by their size, so that a small zone's does not outweigh a large one's."""
+        peers = days.named(kind_of(name)) if is_load(name) else [name]
+        span = np.sqrt(np.mean([np.ptp(days.profiles[peer]) ** 2 for peer in peers]))
+        return days.profiles[name] / (span or 1) * time.emphasis.get(name, time.emphasis.get(kind_of(name), 1))
+
+    features = np.hstack([feature(name) for name in names])
+    level = (days.profiles[names[0]] if days.load is None else days.load).mean(axis=1)
     ranks = _ranked_clusters(features, level, time.days or 1, random)
     return np.array([f"day {rank + 1:0{len(str(time.days))}}" for rank in ranks], dtype=object)
 
@@ -182,11 +194,11 @@ def compare_with_history(
     errors, curves = [], []
     for name, real in days.profiles.items():
         typical = slots.profiles[name].reshape(-1, HOURS)[members]
-        scale = real.max() if name == LOAD else 1.0
+        scale = (real.max() or 1.0) if is_load(name) else 1.0
         errors.append(
             {
                 "series": name,
-                "unit": "MW" if name == LOAD else "share",
+                "unit": "MW" if is_load(name) else "share",
                 "mean": history[name].mean(),
                 "typical_mean": typical.mean(),
                 "peak": real.max(),

@@ -16,7 +16,7 @@ from mixplan.workflow.job import Job
 
 def read_parameters(job: Job) -> tuple[System, Parameters]:
     system = System.model_validate(read_json(job.input("system")))
-    return system, Parameters.from_table(read_table(job.input("parameters")), system.years)
+    return system, Parameters.from_table(read_table(job.input("parameters")), system)
 
 
 def read_problem(job: Job) -> Problem:

@@ -43,7 +43,7 @@ class Header:
 
     @cached_property
     def keys(self) -> dict[str, int]:
-        """Where the name, parameter, year, unit and source stand."""
+        """Where the name, parameter, zone, year, unit and source stand."""
         return {column.role: column.index for column in self.columns if column.role not in NUMBERS}
 
     @cached_property

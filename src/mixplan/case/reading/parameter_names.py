@@ -7,8 +7,9 @@ from mixplan.case.vocabulary import VOCABULARY
 from mixplan.reading.text import fold
 
 COLUMNS = {
-    "name": "technology technologies tech plant item 名称 技术 技术类型 技术名称 电源 电源类型 机组类型",
+    "name": "technology technologies tech plant item line 名称 技术 技术类型 技术名称 电源 电源类型 机组类型",
     "parameter": "parameters param attribute 参数 参数名 参数名称 指标",
+    "zone": "zones area region province 区域 地区 分区 省 省份",
     "year": "years 年 年份 年度",
     "value": "values 值 数值 取值 参数值",
     "low": "lower min minimum lower_bound 下限 最小值 低值",
@@ -38,6 +39,7 @@ PARAMETERS = {
     "unit_size": "单机容量",
     "min_output": "最小出力",
     "outage_rate": "forced_outage_rate 强迫停运率",
+    "reactance": "电抗",
     "duration": "储能时长",
     "efficiency": "效率",
     "price": "fuel_price 价格 燃料价格",

@@ -1,0 +1,108 @@
+"""Checks on the rows for areas and lines. Each says what to do about it."""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from mixplan.case.areas import SYSTEM, located
+from mixplan.case.limits import scopes
+from mixplan.case.parameters import FIELDS, Key, Parameters
+from mixplan.case.system import System, split_key
+from mixplan.case.vocabulary import define
+from mixplan.numbers import listed
+from mixplan.series.spec import LOAD
+
+Finding = tuple[Key | None, str]
+"""The parameter at whose row to point, if any, and what is wrong."""
+
+
+def _regions_agree(system: System, parameters: Parameters) -> Iterator[Finding]:
+    regions: dict[Key, list[str]] = {}
+    for name, parameter in parameters.tracks:
+        own, area = system.split(name)
+        if area in system.regions and define(parameter).by_area == "rate":
+            regions.setdefault((own, parameter), []).append(area)
+    for (own, parameter), areas in regions.items():
+        for pair in combinations(areas, 2):
+            first, second = (parameters.tracks[located(own, area), parameter] for area in pair)
+            shared = [located(own, zone) for zone in system.regions[pair[0]] if zone in system.regions[pair[1]]]
+            is_there = [name for name in shared if name in system.assets or own not in system.technologies]
+            torn = [system.split(name)[1] for name in is_there if (name, parameter) not in parameters.tracks]
+            if torn and not all(np.allclose(getattr(first, f), getattr(second, f), atol=0) for f in FIELDS):
+                yield (
+                    (located(own, pair[1]), parameter),
+                    f"{' and '.join(pair)} disagree on {own}.{parameter} in {listed(torn)}; give that zone a row",
+                )
+
+
+def _demands_are_apart(system: System, parameters: Parameters) -> Iterator[Finding]:
+    covered: dict[str, str] = {}
+    for name in parameters.owners("demand"):
+        area = system.split(name)[1]
+        if shared := [zone for zone in system.zones_of(area) if covered.setdefault(zone, area) != area]:
+            yield (
+                (name, "demand"),
+                f"the demand of {area} overlaps that of {covered[shared[0]]} in {listed(shared)}; give each zone one",
+            )
+
+
+def _groups_are_of_one_sort(system: System, parameters: Parameters) -> Iterator[Finding]:
+    for scope, members in scopes(system, parameters, "capacity_limit", system.assets).items():
+        if len({system.assets[name].kind == "import" for name in members}) > 1:
+            yield (scope, "capacity_limit"), f"{scope} holds both imports and plants; give each sort its own limit"
+
+
+def _one_carbon_market(system: System, parameters: Parameters) -> Iterator[Finding]:
+    for name in parameters.owners("carbon_price"):
+        if name != SYSTEM and parameters.given(SYSTEM, "free_quota"):
+            yield (name, "carbon_price"), "with a free_quota there is one market, so carbon_price has no zone"
+
+
+def _lines(system: System, parameters: Parameters) -> Iterator[Finding]:
+    for name in system.lines:
+        if (parameters.yearly(name, "variable_cost", "low") < 0).any():
+            yield (name, "variable_cost"), f"{name} would earn by sending power to and fro; give 0 or more"
+        if not parameters.given(name, "reactance"):
+            continue
+        if (parameters.yearly(name, "efficiency", "low") < 1).any():
+            yield (name, "efficiency"), f"{name} has a reactance, so it loses nothing; remove one of the two"
+        if not parameters.in_years(name, "existing", system.periods, "low").all():
+            yield (
+                (name, "reactance"),
+                f"{name} has a reactance, so it needs `existing` above 0 in every period: "
+                "a line that is not there would still tie the voltages at its ends",
+            )
+
+
+def _loads(system: System, parameters: Parameters) -> Iterator[Finding]:
+    demands = parameters.owners("demand")
+    stated = system.zones_of(*(system.split(name)[1] for name in demands)) if demands else []
+    others = [] if system.has_economy else [zone for zone in system.zones if zone not in stated]
+    sharing: dict[str | None, list[str]] = {}
+    for zone in others:
+        sharing.setdefault(system.series_in(LOAD, zone), []).append(zone)
+    for series, zones in sharing.items():
+        if not series and stated:
+            yield None, f"no demand row covers {listed(zones)}, so there is no load; a row of 0 says it is meant"
+        elif series and series != located(LOAD, zones[0]):
+            yield None, f"no demand row covers {listed(zones)}, so each has all of the series {series} as its load"
+
+
+def _flat_peaks(system: System, parameters: Parameters) -> Iterator[Finding]:
+    for name in parameters.owners("reserve_margin"):
+        if not (parameters.given(name, "peak") or system.series_in(LOAD, system.zones_of()[0])) and system.zones:
+            yield (name, "reserve_margin"), f"{name} has no peak and no load series, so its peak is its mean load"
+
+
+def _correlations_reach_all_areas(system: System, parameters: Parameters) -> Iterator[Finding]:
+    named = dict.fromkeys(text for pair in system.correlations for text in pair[:2])
+    for text in named:
+        others = system.keys_meant(str(text), parameters.uncertain())
+        if apart := [key[0] for key in others if ".".join(key) not in named]:
+            what = split_key(str(text))[1]
+            yield None, f"the correlations of {text} do not reach {listed(apart)}; name {apart[0]}.{what} too"
+
+
+AREA_CHECKS = (_regions_agree, _demands_are_apart, _groups_are_of_one_sort, _one_carbon_market, _lines)
+AREA_DOUBTS = (_loads, _flat_peaks, _correlations_reach_all_areas)

@@ -1,0 +1,29 @@
+"""Reads a table of lines: `line, from, to` and, if any is, `one_way`."""
+
+from mixplan.case.areas import Line
+from mixplan.errors import Faults, InputError, Place
+from mixplan.reading.listing import read_listing
+from mixplan.reading.spec import TableFile
+
+COLUMNS = {
+    "line": "name 线路 线路名称 名称",
+    "from": "from_zone 起点 送端",
+    "to": "to_zone 终点 受端",
+    "one_way": "单向",
+}
+TRUTHS = dict.fromkeys(("true", "yes", "y", "x", "1", "是"), True)
+TRUTHS |= dict.fromkeys(("false", "no", "n", "0", "否", "-", ""), False)
+
+
+def read_lines(table: TableFile) -> dict[str, tuple[Line, Place]]:
+    faults, lines = Faults(), dict[str, tuple[Line, Place]]()
+    for place, cells in read_listing(table, COLUMNS, required=("line", "from", "to")):
+        with faults.gathering(place):
+            name, one_way = cells.pop("line"), cells.pop("one_way", "")
+            if name in lines:
+                raise InputError(f"the line {name} is given already, in row {lines[name][1].row}")
+            if one_way.casefold() not in TRUTHS:
+                raise InputError(f"one_way is true, false or blank, not {one_way!r}")
+            lines[name] = Line.model_validate(cells | {"one_way": TRUTHS[one_way.casefold()]}), place
+    faults.raise_any()
+    return lines

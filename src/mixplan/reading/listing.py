@@ -1,0 +1,54 @@
+"""Reads a plain list: a header, and under it a row for each item."""
+
+import logging
+import re
+from collections.abc import Collection, Mapping
+
+from mixplan.errors import Faults, InputError, Place, unknown
+from mixplan.reading.cells import Grid, shown
+from mixplan.reading.grid import read_grid
+from mixplan.reading.spec import TableFile
+from mixplan.reading.text import fold
+
+log = logging.getLogger(__name__)
+
+REMARKS = {"note", "notes", "comment", "comments", "source", "sources", "备注", "来源", ""}
+
+
+def read_listing(
+    table: TableFile, columns: Mapping[str, str], required: Collection[str]
+) -> list[tuple[Place, dict[str, str]]]:
+    """Each row's cells as text, by column. `columns` gives each one's other spellings."""
+    grid = read_grid(table.file, table)
+    meanings = {_key(word): name for name, others in columns.items() for word in (name, *others.split())}
+    start, at = _header(grid, meanings, required)
+    faults, rows = Faults(), []
+    for index, cells in enumerate(grid.rows[start + 1 :], start + 1):
+        texts = [" ".join(shown(cell).split()) for cell in cells]
+        if not any(texts) or texts[0].startswith("# ") or cells == grid.rows[start]:
+            continue
+        if missing := [name for name in required if not texts[at[name]]]:
+            faults.add(f"the column {missing[0]} is blank", grid.place(index))
+        rows.append((grid.place(index), {name: texts[position] for name, position in at.items()}))
+    faults.raise_any()
+    return rows
+
+
+def _header(grid: Grid, meanings: dict[str, str], required: Collection[str]) -> tuple[int, dict[str, int]]:
+    """The row that names most columns, below any titles, and where each column stands."""
+    found = [[meanings.get(_key(shown(cell))) for cell in cells] for cells in grid.rows[:50]]
+    start = max(range(len(found)), key=lambda index: len(set(found[index]) - {None}))
+    names, place = found[start], grid.place(start)
+    labels = [shown(cell) for cell in grid.rows[start]]
+    if missing := [name for name in required if name not in names]:
+        raise InputError(f"the header lacks the column {', '.join(missing)}; it has {', '.join(labels)}", place)
+    for name, label in zip(names, labels, strict=True):
+        if name and names.count(name) > 1:
+            raise InputError(f"two columns mean {name}; keep one", place)
+        if not name and _key(label) not in REMARKS:
+            log.warning(f"{place}: left out, as an {unknown('column', label, dict.fromkeys(meanings.values()))}")
+    return start, {name: position for position, name in enumerate(names) if name}
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\s_-]+", "_", fold(text)).strip("_:")
