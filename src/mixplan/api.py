@@ -1,7 +1,7 @@
 """The workflow's steps in one process, for notebooks. Nothing is written, and nothing is reused."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -69,10 +69,10 @@ def load_case(
     case = read_case(Path(path), dict(keys.overrides.items()))
     changes = {"scale": dict(scale or {}), "exclude": exclude, "parameters": list(parameters)}
     scenario = _parse(Scenario, "load_case", changes)
-    for name in sorted(set(scenario.exclude) - set(case.technologies)):
-        raise InputError(f"exclude: {unknown('technology', name, case.technologies)}")
+    for name in sorted(set(scenario.exclude) - set(case.excludable)):
+        raise InputError(f"exclude: {unknown('technology', name, case.excludable)}")
     loaded = prepare(case, scenario, seed)
-    if LOAD in case.series and (cause := case.lacks_demand(loaded.given(SYSTEM, "demand"))):
+    if case.has_load and (cause := case.lacks_demand(bool(loaded.areas_with("demand")))):
         raise InputError(cause, Place(str(path)))
     return replace(loaded, refine=keys.refine)
 
@@ -144,7 +144,8 @@ def prepare(case: Case, scenario: Scenario, seed: int, origin: Place | None = No
                 table, case.economy.split, file, system, resolved.parameters, resolved.cells
             )
         problem = assemble(system, resolved.parameters, days, history, economy, case.time, seed)
-    return LoadedCase(**vars(problem), cells=resolved.cells, usage=usage, weather=weather, days=days)
+    parts = {field.name: getattr(problem, field.name) for field in fields(problem)}
+    return LoadedCase(**parts, cells=resolved.cells, usage=usage, weather=weather, days=days)
 
 
 def _parse(spec: type[Spec], argument: str, given: Mapping[str, Any] | None) -> Spec:

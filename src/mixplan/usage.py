@@ -46,6 +46,17 @@ def watching() -> Iterator[Usage]:
         _watchers.remove(usage)
 
 
+@contextmanager
+def unwatched() -> Iterator[None]:
+    """For a check, which reads an input without using it."""
+    paused = _watchers.copy()
+    _watchers.clear()
+    try:
+        yield
+    finally:
+        _watchers.extend(paused)
+
+
 def note(what: str) -> None:
     for usage in _watchers:
         usage.others.add(what)

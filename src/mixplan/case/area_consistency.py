@@ -26,7 +26,9 @@ def _regions_agree(system: System, parameters: Parameters) -> Iterator[Finding]:
     for (own, parameter), areas in regions.items():
         for pair in combinations(areas, 2):
             first, second = (parameters.tracks[located(own, area), parameter] for area in pair)
-            shared = [located(own, zone) for zone in system.regions[pair[0]] if zone in system.regions[pair[1]]]
+            shared = [
+                located(own, zone) for zone in system.regions[pair[0]] if zone in system.regions[pair[1]]
+            ]
             is_there = [name for name in shared if name in system.assets or own not in system.technologies]
             torn = [system.split(name)[1] for name in is_there if (name, parameter) not in parameters.tracks]
             if torn and not all(np.allclose(getattr(first, f), getattr(second, f), atol=0) for f in FIELDS):
@@ -50,7 +52,10 @@ def _demands_are_apart(system: System, parameters: Parameters) -> Iterator[Findi
 def _groups_are_of_one_sort(system: System, parameters: Parameters) -> Iterator[Finding]:
     for scope, members in scopes(system, parameters, "capacity_limit", system.assets).items():
         if len({system.assets[name].kind == "import" for name in members}) > 1:
-            yield (scope, "capacity_limit"), f"{scope} holds both imports and plants; give each sort its own limit"
+            yield (
+                (scope, "capacity_limit"),
+                f"{scope} holds both imports and plants; give each sort its own limit",
+            )
 
 
 def _one_carbon_market(system: System, parameters: Parameters) -> Iterator[Finding]:
@@ -84,15 +89,27 @@ def _loads(system: System, parameters: Parameters) -> Iterator[Finding]:
         sharing.setdefault(system.series_in(LOAD, zone), []).append(zone)
     for series, zones in sharing.items():
         if not series and stated:
-            yield None, f"no demand row covers {listed(zones)}, so there is no load; a row of 0 says it is meant"
+            yield (
+                None,
+                f"no demand row covers {listed(zones)}, so there is no load; a row of 0 says it is meant",
+            )
         elif series and series != located(LOAD, zones[0]):
-            yield None, f"no demand row covers {listed(zones)}, so each has all of the series {series} as its load"
+            yield (
+                None,
+                f"no demand row covers {listed(zones)}, so each has all of the series {series} as its load",
+            )
 
 
 def _flat_peaks(system: System, parameters: Parameters) -> Iterator[Finding]:
     for name in parameters.owners("reserve_margin"):
-        if not (parameters.given(name, "peak") or system.series_in(LOAD, system.zones_of()[0])) and system.zones:
-            yield (name, "reserve_margin"), f"{name} has no peak and no load series, so its peak is its mean load"
+        if (
+            not (parameters.given(name, "peak") or system.series_in(LOAD, system.zones_of()[0]))
+            and system.zones
+        ):
+            yield (
+                (name, "reserve_margin"),
+                f"{name} has no peak and no load series, so its peak is its mean load",
+            )
 
 
 def _correlations_reach_all_areas(system: System, parameters: Parameters) -> Iterator[Finding]:

@@ -112,7 +112,9 @@ class _Names:
         if not zones:
             raise InputError(f"{label}: {name} is not in {area}; see its `zones` in the case")
         if len(zones) > 1:
-            raise InputError(f"{label} is an amount in one zone; say which of {listed(zones)} in the column zone")
+            raise InputError(
+                f"{label} is an amount in one zone; say which of {listed(zones)} in the column zone"
+            )
         return zones[0]
 
     def fuel_of(self, name: str, definition: Definition) -> str:

@@ -18,14 +18,22 @@ from mixplan.series.spec import is_load
 log = logging.getLogger(__name__)
 
 
-
 def check_consistency(
     system: System, parameters: Parameters, places: dict[Key, Place], table: Place, faults: Faults
 ) -> None:
     def place(key: Key | None) -> Place:
         return places[parameters.owner(*key), key[1]] if key else table
 
-    for check in (_technologies, _fuels, _annuities, _demand, _carbon, _controls, _correlations, *AREA_CHECKS):
+    for check in (
+        _technologies,
+        _fuels,
+        _annuities,
+        _demand,
+        _carbon,
+        _controls,
+        _correlations,
+        *AREA_CHECKS,
+    ):
         for key, cause in check(system, parameters):
             faults.add(cause, place(key))
     for doubt in (_free_of_charge, _free_to_emit, _always_running, *AREA_DOUBTS):
@@ -127,7 +135,8 @@ def _free_of_charge(system: System, parameters: Parameters) -> Iterator[Finding]
     bought = [
         name
         for name, asset in unpaid.items()
-        if not asset.fuel and (asset.kind == "import" or (asset.kind == "dispatchable" and not asset.is_renewable))
+        if not asset.fuel
+        and (asset.kind == "import" or (asset.kind == "dispatchable" and not asset.is_renewable))
     ]
     for name in _spoken(system, bought, assets):
         yield None, f"{name} has no variable_cost and no fuel, so its energy is free"
@@ -138,7 +147,9 @@ def _free_of_charge(system: System, parameters: Parameters) -> Iterator[Finding]
     for fuel, names in burners.items():
         yield None, f"{fuel} has no price, so {', '.join(_spoken(system, names, assets))} burns it for free"
     controls = [located(control, zone) for control in system.controls for zone in system.zones_of()]
-    cleaning = [name for name in controls if given(name, "removal") and parameters.yearly(name, "removal").any()]
+    cleaning = [
+        name for name in controls if given(name, "removal") and parameters.yearly(name, "removal").any()
+    ]
     for name in _spoken(system, (name for name in cleaning if not given(name, "treatment_cost")), controls):
         yield None, f"the control {name} has no treatment_cost, so it cleans for free"
 
@@ -151,7 +162,10 @@ def _free_to_emit(system: System, parameters: Parameters) -> Iterator[Finding]:
     if not (system.has_economy or any(given(name, "co2") for name in assets)):
         may_emit = system.sources
     if rules and (exempt := _spoken(system, (name for name in may_emit if not given(name, "co2")), assets)):
-        yield rules[0], f"there is no co2 row for {', '.join(exempt)}, so {rules[0][1]} counts none from there"
+        yield (
+            rules[0],
+            f"there is no co2 row for {', '.join(exempt)}, so {rules[0][1]} counts none from there",
+        )
     if given(SYSTEM, "free_quota") and not given(SYSTEM, "carbon_price"):
         yield (
             (SYSTEM, "free_quota"),

@@ -8,7 +8,9 @@ from mixplan.case.parameters import Parameters
 from mixplan.case.system import System
 
 
-def scopes(system: System, parameters: Parameters, parameter: str, members: Iterable[str]) -> dict[str, list[str]]:
+def scopes(
+    system: System, parameters: Parameters, parameter: str, members: Iterable[str]
+) -> dict[str, list[str]]:
     """For each name with rows of this limit, such as `fossil@coast`, the members whose sum it holds."""
     found: dict[str, list[str]] = {}
     for member in members:

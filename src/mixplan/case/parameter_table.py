@@ -159,7 +159,9 @@ class _SectionReader:
             year=_year(texts.get("year", "")),
             unit=_one_unit(unit, texts.get("unit", "")),
             source=texts.get("source", ""),
-            zone="" if is_missing(zone := " ".join(texts.get("zone", "").split())) and not zone.isalpha() else zone,
+            zone=""
+            if is_missing(zone := " ".join(texts.get("zone", "").split())) and not zone.isalpha()
+            else zone,
         )
 
     def _statement(self, subject: Row, columns: list[Column], cells: list[Cell]) -> Row:

@@ -67,7 +67,11 @@ class Parameters:
 
     def owner(self, name: str, parameter: str) -> str:
         """The name whose rows count. Of a rate, a zone's beat a region's, which beat those with no area."""
-        if len(self.areas_around) < 2 or (name, parameter) in self.tracks or define(parameter).by_area != "rate":
+        if (
+            len(self.areas_around) < 2
+            or (name, parameter) in self.tracks
+            or define(parameter).by_area != "rate"
+        ):
             return name
         own, zone = name_and_area(name)
         wider = (located(own, area) for area in self.areas_around.get(zone, ()))

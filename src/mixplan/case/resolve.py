@@ -11,7 +11,7 @@ from mixplan.case.cells import Cell, out_of_bounds, to_cells
 from mixplan.case.consistency import check_consistency
 from mixplan.case.parameter_table import read_rows
 from mixplan.case.parameters import FIELDS, Key, Parameters, Track
-from mixplan.case.system import SYSTEM, System, split_key
+from mixplan.case.system import SYSTEM, System
 from mixplan.case.vocabulary import define
 from mixplan.economy.spec import Trend
 from mixplan.economy.trend import trend_rows
@@ -127,7 +127,9 @@ def _in_order(group: list[Cell]) -> list[Cell]:
     return cells
 
 
-def _cell_table(cells: list[Cell], standing: dict[Key, list[Cell]], scale: dict[Key, float], system: System) -> pd.DataFrame:
+def _cell_table(
+    cells: list[Cell], standing: dict[Key, list[Cell]], scale: dict[Key, float], system: System
+) -> pd.DataFrame:
     in_force = {id(cell) for group in standing.values() for cell in group}
     columns = {
         "file": [cell.row.place.file for cell in cells],

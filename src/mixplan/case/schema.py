@@ -84,7 +84,9 @@ class Case(Strict):
             isinstance(given, dict)
             and ("file" in given or any(isinstance(given.get(key), str) for key in ("path", "url")))
         )
-        return TypeAdapter(TableFile if is_file else dict[Name, Line]).validate_python(given, context=info.context)
+        return TypeAdapter(TableFile if is_file else dict[Name, Line]).validate_python(
+            given, context=info.context
+        )
 
     @field_validator("series", mode="before")
     @classmethod
@@ -108,7 +110,8 @@ class Case(Strict):
         stated = time.model_fields_set
         if not info.data.get("zones") or stated & {"days", "seasons", "weekends", "clusters"}:
             return time
-        return TimeSpec.model_construct(stated, **vars(time) | {"days": DAYS_WITH_ZONES})
+        keys: dict[str, Any] = vars(time) | {"days": DAYS_WITH_ZONES}
+        return TimeSpec.model_construct(stated, **keys)
 
     @cached_property
     def placed_lines(self) -> dict[str, tuple[Line, Place | None]]:
@@ -118,6 +121,10 @@ class Case(Strict):
         from mixplan.case.line_table import read_lines  # The readers of tables are slow to import.
 
         return dict(read_lines(self.lines))
+
+    @property
+    def excludable(self) -> list[str]:
+        return [*self.technologies, *self.placed_lines]
 
     @property
     def has_load(self) -> bool:
@@ -173,7 +180,14 @@ def read_case(path: Path, changes: dict[str, Any] | None = None) -> Case:
     document = with_changes(read_yaml(path), changes or {})
     case = parse(Case, document, path.parent)
     complain = _Complaints(document)
-    for check in (_check_horizon, _check_grid, _check_technologies, _check_pollutants, _check_time, _check_economy):
+    for check in (
+        _check_horizon,
+        _check_grid,
+        _check_technologies,
+        _check_pollutants,
+        _check_time,
+        _check_economy,
+    ):
         check(case, complain)
     complain.faults.raise_any()
     return case

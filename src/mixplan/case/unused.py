@@ -14,7 +14,6 @@ from mixplan.usage import Usage
 log = logging.getLogger(__name__)
 
 
-
 def warn_of_unused(
     scenarios: Iterable[tuple[System, pd.DataFrame]], settings: list[str], usage: Usage
 ) -> None:
@@ -67,5 +66,3 @@ def _spreads(cells: pd.DataFrame, usage: Usage) -> Iterator[str]:
     unread = cells[((cells["high"] > cells["low"]) | (cells["sd"] > 0)) & ~cells["key"].isin(read)]
     if read and len(unread):
         yield f"the spread of {', '.join(_parameters(unread))}"
-
-

@@ -5,6 +5,7 @@ import pandas as pd
 from mixplan.case.parameters import Parameters
 from mixplan.case.system import System
 from mixplan.methods.sequences.credit import with_computed_credit
+from mixplan.model.islands import refuse_islands
 from mixplan.model.problem import Problem
 from mixplan.model.timeline import Timeline
 from mixplan.series.slots import Slots
@@ -24,4 +25,5 @@ def assemble(
     problem = Problem(
         system, parameters, Timeline.of(system), Slots.from_tables(days), history, time, economy
     )
+    refuse_islands(problem)
     return with_computed_credit(problem, seed)

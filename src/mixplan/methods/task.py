@@ -59,6 +59,7 @@ def explained_plan(
     """A plan's tables or, if there is no plan, its row in the summary and the `conflicts` that say why."""
     tables = physical_plan(problem, program, solution, context, name, prices, **summary)
     if not solution.found:
-        fuel_units = {fuel: problem.fuel_unit(fuel) for fuel in problem.system.fuels}
-        tables["conflicts"] = labelled(diagnose(program, solution, context, fuel_units), plan=name)
+        limited = problem.parameters.owners("supply_limit")
+        findings = diagnose(program, solution, context, {fuel: problem.fuel_unit(fuel) for fuel in limited})
+        tables["conflicts"] = labelled(findings, plan=name)
     return tables

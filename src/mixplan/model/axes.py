@@ -19,7 +19,9 @@ class AxisError(TypeError):
 
 
 class Axis:
-    def __init__(self, name: str, members: Iterable[Any], zone_of: Callable[[Any], str] | None = None) -> None:
+    def __init__(
+        self, name: str, members: Iterable[Any], zone_of: Callable[[Any], str] | None = None
+    ) -> None:
         self.name, self.positions = name, {member: position for position, member in enumerate(members)}
         self._zone_of = zone_of
 

@@ -20,7 +20,9 @@ def add_demand(model: Model) -> None:
     share = {zone: part for zone, (_, part) in problem.demand_shares.items()}
     largest = max(share, key=share.__getitem__)
 
-    @model.constraint(zones.where(largest.__ne__), periods, unit="MWh/yr", says="the zone's part of the demand")
+    @model.constraint(
+        zones.where(largest.__ne__), periods, unit="MWh/yr", says="the zone's part of the demand"
+    )
     def demand_share(zone: str, p: int) -> Expression:
         return demand[zone, p] == share[zone] / share[largest] * demand[largest, p]
 

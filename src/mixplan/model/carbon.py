@@ -43,7 +43,9 @@ def _direct(model: Model, area: str, p: int) -> Expression:
 def _add_caps(model: Model) -> None:
     """The other sectors of an economy lie in no zone, so only the whole system's limits count them."""
     periods, timeline = model.periods, model.problem.timeline
-    (capped, cap), (budgeted, budget), (peaking, peak_year) = map(model.areas, ("co2_cap", "co2_budget", "co2_peak_year"))
+    (capped, cap), (budgeted, budget), (peaking, peak_year) = map(
+        model.areas, ("co2_cap", "co2_budget", "co2_peak_year")
+    )
 
     def emitted(area: str, p: int) -> Expression:
         return model["co2"][p] if area == SYSTEM else _direct(model, area, p)
@@ -62,7 +64,11 @@ def _add_caps(model: Model) -> None:
     step = timeline.ticks_per_year
 
     @model.limit(
-        peaking, periods.where(lambda p: p >= step), unit="t/yr", says="no rise of CO2 after its peak year", soft=True
+        peaking,
+        periods.where(lambda p: p >= step),
+        unit="t/yr",
+        says="no rise of CO2 after its peak year",
+        soft=True,
     )
     def co2_peak_year(area: str, p: int) -> Expression:
         return emitted(area, p) <= emitted(area, p - step) if timeline.years[p] > peak_year[area][0] else SKIP

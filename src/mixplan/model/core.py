@@ -98,7 +98,10 @@ class Terms(list[Rule]):
 class Model:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
-        self.zones, self.fuels = Axis("zone", problem.system.zones_of()), self._in_zones("fuel", problem.system.fuels)
+        self.zones, self.fuels = (
+            Axis("zone", problem.system.zones_of()),
+            self._in_zones("fuel", problem.system.fuels),
+        )
         self.lines = Axis("line", problem.system.lines)
         self.periods = Axis("period", range(len(problem.timeline)))
         self.days = Axis("day", dict.fromkeys(problem.slots.day[problem.slots.is_first]))
@@ -128,7 +131,9 @@ class Model:
         """A block's own axis: the names with rows of the parameters that belong to it, in the zones of those rows."""
         system, tracks = self.problem.system, self.problem.parameters.tracks
         rows = {system.split(name) for name, parameter in tracks if axis in define(parameter).owners}
-        return self._in_zones(axis, sorted({located(name, zone) for name, area in rows for zone in system.zones_of(area)}))
+        return self._in_zones(
+            axis, sorted({located(name, zone) for name, area in rows for zone in system.zones_of(area)})
+        )
 
     def _in_zones(self, axis: str, names: Iterable[str]) -> Axis:
         return Axis(axis, names, lambda name: self.problem.system.split(name)[1])
@@ -142,7 +147,9 @@ class Model:
         """A parameter of the system, by area and period."""
         return {area: self.problem.values(located(SYSTEM, area), parameter).tolist() for area in areas}
 
-    def scopes(self, parameter: str, members: Axis) -> tuple[Axis, dict[str, list[str]], dict[str, list[float]]]:
+    def scopes(
+        self, parameter: str, members: Axis
+    ) -> tuple[Axis, dict[str, list[str]], dict[str, list[float]]]:
         """The names that have this limit, such as `fossil@coast`; the members that each holds; and its values."""
         held = self.problem.scopes(parameter, members)
         return Axis("scope", held), held, self.values(held, parameter)

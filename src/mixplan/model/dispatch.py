@@ -58,7 +58,9 @@ def _add_import_limits(model: Model, factor: dict[str, np.ndarray]) -> None:
     def import_limit(scope: str, p: int, s: Slot) -> Expression:
         factors = np.array([factor[name][p] for name in members[scope]])
         shares = np.divide(factors.max(axis=0), factors, out=np.ones(factors.shape), where=factors > 0)
-        bought = sum(BySlot(share) * output[name, p, s] for name, share in zip(members[scope], shares, strict=True))
+        bought = sum(
+            BySlot(share) * output[name, p, s] for name, share in zip(members[scope], shares, strict=True)
+        )
         return bought <= BySlot(factors.max(axis=0) * most[scope][p])
 
     sharing = {name for names in members.values() if len(names) > 1 for name in names}

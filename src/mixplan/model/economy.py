@@ -34,7 +34,9 @@ def add_economy(model: Model) -> None:
         periods, unit="MWh/yr", says="the economy's use of electricity", given=ECONOMY_PARAMETERS
     )
     def economy_demand(p: int) -> Expression:
-        return sum(model["demand"][zone, p] for zone in model.zones) == total(flows.electricity_use, p, per_mwh=1.0)
+        return sum(model["demand"][zone, p] for zone in model.zones) == total(
+            flows.electricity_use, p, per_mwh=1.0
+        )
 
     @model.constraint(
         periods,

@@ -28,15 +28,19 @@ def add_fleet(model: Model, fleet: Axis, table: str, prefix: str = "") -> Variab
     meaning: dict[str, Any] = {"unit": "MW", "prefix": prefix}
     new = model.variable(f"{prefix}new", fleet, periods, unit="MW", role="decision", reported=f"{table}.new")
     capacity = model.variable(
-        f"{prefix}capacity", fleet, periods, unit="MW", role="decision", derived=True, reported=f"{table}.capacity"
+        f"{prefix}capacity",
+        fleet,
+        periods,
+        unit="MW",
+        role="decision",
+        derived=True,
+        reported=f"{table}.capacity",
     )
     existing = model.values(fleet, "existing")
     lead, alive = model.values(fleet, "lead_time"), {name: model.problem.alive_shares(name) for name in fleet}
 
     # capacity = existing + Σ over the periods so far of (share still alive × new)
-    @model.constraint(
-        fleet, periods, says="the capacity in place", given=["existing", "lifetime"], **meaning
-    )
+    @model.constraint(fleet, periods, says="the capacity in place", given=["existing", "lifetime"], **meaning)
     def fleet_size(name: str, p: int) -> Expression:
         built = weighted_sum((float(alive[name][b, p]), new[name, b]) for b in periods)
         return capacity[name, p] - built == existing[name][p]
@@ -49,7 +53,9 @@ def add_fleet(model: Model, fleet: Axis, table: str, prefix: str = "") -> Variab
 
     paced, builders, pace = model.scopes("build_limit", fleet)
 
-    @model.limit(paced, periods, says="the build limit, over the years of the period", given=["build_limit"], **meaning)
+    @model.limit(
+        paced, periods, says="the build limit, over the years of the period", given=["build_limit"], **meaning
+    )
     def build_limit(scope: str, p: int) -> Expression:
         return sum(new[name, p] for name in builders[scope]) <= pace[scope][p] * timeline.lengths[p]
 
@@ -69,9 +75,13 @@ def add_fleet(model: Model, fleet: Axis, table: str, prefix: str = "") -> Variab
 def _add_units(model: Model, fleet: Axis, new: Variable, prefix: str) -> None:
     lumpy, periods = model.having("unit_size", fleet), model.periods
     size = model.values(lumpy, "unit_size")
-    units = model.variable(f"{prefix}units", lumpy, periods, unit="", role="decision", derived=True, integer=True)
+    units = model.variable(
+        f"{prefix}units", lumpy, periods, unit="", role="decision", derived=True, integer=True
+    )
 
-    @model.constraint(lumpy, periods, unit="MW", says="building in whole units", given=["unit_size"], prefix=prefix)
+    @model.constraint(
+        lumpy, periods, unit="MW", says="building in whole units", given=["unit_size"], prefix=prefix
+    )
     def whole_units(name: str, p: int) -> Expression:
         return new[name, p] == size[name][p] * units[name, p]
 
@@ -106,5 +116,9 @@ def _add_renewable_share(model: Model, fleet: Axis, new: Variable) -> None:
     @model.limit(areas, januaries, unit="MW", says="the least renewable share of new capacity", soft=True)
     def renewable_build_share(area: str, p: int) -> Expression:
         together, names = np.flatnonzero(years == years[p]).tolist(), fleet.at(*system.zones_of(area))
-        terms = ((system.assets[name].is_renewable - share[area][p], new[name, q]) for name in names for q in together)
+        terms = (
+            (system.assets[name].is_renewable - share[area][p], new[name, q])
+            for name in names
+            for q in together
+        )
         return weighted_sum(terms) >= 0 if names else SKIP

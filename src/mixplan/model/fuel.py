@@ -11,7 +11,9 @@ def add_fuel(model: Model) -> None:
 
     @model.constraint(fuels, periods, unit="fuel/yr", says="the fuel used", given=["fuel_use"])
     def yearly_fuel(fuel: str, p: int) -> Expression:
-        names = (name for name in burners.at(model.problem.system.split(fuel)[1]) if assets[name].fuel == fuel)
+        names = (
+            name for name in burners.at(model.problem.system.split(fuel)[1]) if assets[name].fuel == fuel
+        )
         return burnt[fuel, p] == weighted_sum((use[name][p], model["generation"][name, p]) for name in names)
 
     limited, members, most = model.scopes("supply_limit", fuels)

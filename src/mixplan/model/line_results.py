@@ -17,7 +17,12 @@ def line_tables(plan: Plan, fleet: pd.DataFrame) -> Tables:
     is_full = (plan.sent.max(axis=0) >= FULL * most[..., np.newaxis]) & (most[..., np.newaxis] > 1 - FULL)
     use = plan.table("line", names, sent=plan.sent.sum(axis=0) @ weight, congested_hours=is_full @ weight)
     ends = pd.DataFrame([{"line": name, "from": line.from_, "to": line.to} for name, line in lines.items()])
-    table = use.drop(columns=["sent", "congested_hours"]).merge(ends, "left").merge(fleet, "left").merge(use, "left")
+    table = (
+        use.drop(columns=["sent", "congested_hours"])
+        .merge(ends, "left")
+        .merge(fleet, "left")
+        .merge(use, "left")
+    )
     return {
         "lines": with_units(table, **units_of(fleet), sent="MWh/yr", congested_hours="h/yr"),
         "flows": with_units(plan.slot_table("line", names, flow=plan.sent[0] - plan.sent[1]), flow="MW"),

@@ -28,8 +28,13 @@ def add_lines(model: Model) -> None:
     @model.injection
     def trade(zone: str, p: int, s: Slot) -> Expression:
         terms = []
-        for names, arriving, leaving in ((ending.at(zone), forward, back), (starting.at(zone), back, forward)):
-            terms += [(efficiency[name][p], arriving[name, p, s]) for name in names if name in arriving.axes[0]]
+        for names, arriving, leaving in (
+            (ending.at(zone), forward, back),
+            (starting.at(zone), back, forward),
+        ):
+            terms += [
+                (efficiency[name][p], arriving[name, p, s]) for name in names if name in arriving.axes[0]
+            ]
             terms += [(-1.0, leaving[name, p, s]) for name in names if name in leaving.axes[0]]
         return weighted_sum(terms)
 
@@ -46,15 +51,23 @@ def add_lines(model: Model) -> None:
 
     @model.constraint(tolled, periods, unit="MWh/yr")
     def yearly_sent(name: str, p: int) -> Expression:
-        return sent[name, p] == sum(way.over_the_year(name, p) for way in (forward, back) if name in way.axes[0])
+        return sent[name, p] == sum(
+            way.over_the_year(name, p) for way in (forward, back) if name in way.axes[0]
+        )
 
-    credit = {name: model.problem.credit(name).tolist() for name in lines} if model.problem.areas_with("reserve_margin") else {}
+    credit = (
+        {name: model.problem.credit(name).tolist() for name in lines}
+        if model.problem.areas_with("reserve_margin")
+        else {}
+    )
 
     @model.firm_capacity
     def from_outside(area: str, p: int) -> Expression:
         inside = system.zones_of(area)
         names = [name for name in ending.at(*inside) if system.lines[name].from_ not in inside]
-        names += [name for name in starting.at(*inside) if name in two_way and system.lines[name].to not in inside]
+        names += [
+            name for name in starting.at(*inside) if name in two_way and system.lines[name].to not in inside
+        ]
         return weighted_sum((credit[name][p], capacity[name, p]) for name in names)
 
     _add_voltage_law(model)
@@ -69,7 +82,12 @@ def _add_voltage_law(model: Model) -> None:
 
     # Σ reactance × flow = 0 around each loop
     @model.constraint(
-        Axis("loop", loops), model.periods, SLOT, unit="MW", says="Kirchhoff's voltage law", given=["reactance"]
+        Axis("loop", loops),
+        model.periods,
+        SLOT,
+        unit="MW",
+        says="Kirchhoff's voltage law",
+        given=["reactance"],
     )
     def voltage_law(loop: str, p: int, s: Slot) -> Expression:
         drops = {name: sign * reactance[name][p] for name, sign in loops[loop].items()}

@@ -32,5 +32,11 @@ def peak_hours(problem: Problem, area: str) -> list[np.ndarray]:
     for low, high in zip(demands.min(axis=0).T, demands.max(axis=0).T, strict=True):
         first = np.argmax(shapes @ low)
         leads = [((shapes - shapes[first]) * end) @ together for end in (low, high)]
-        found.append(shapes[np.r_[first, np.flatnonzero(np.maximum(*leads).sum(axis=1) > 1e-9 * low.sum() / HOURS_PER_YEAR)]])
+        found.append(
+            shapes[
+                np.r_[
+                    first, np.flatnonzero(np.maximum(*leads).sum(axis=1) > 1e-9 * low.sum() / HOURS_PER_YEAR)
+                ]
+            ]
+        )
     return found

@@ -23,7 +23,11 @@ class Plan:
         values, count = self.solution.x[self.program.columns_of(family)] + 0.0, len(self.problem.timeline)
         if names is not None:
             return values.reshape(len(names), count)
-        return values.reshape(-1, count).sum(axis=0) if "period" in self.program.variables[family].axes else values
+        return (
+            values.reshape(-1, count).sum(axis=0)
+            if "period" in self.program.variables[family].axes
+            else values
+        )
 
     def by_slot(self, family: str) -> np.ndarray:
         """By name, period and slot."""

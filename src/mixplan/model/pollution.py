@@ -17,13 +17,17 @@ def add_pollution(model: Model) -> None:
 
     def made(pollutant: str, p: int) -> Expression:
         substance, zone = system.split(pollutant)
-        return weighted_sum((factor[substance][name][p], model["generation"][name, p]) for name in assets.at(zone))
+        return weighted_sum(
+            (factor[substance][name][p], model["generation"][name, p]) for name in assets.at(zone)
+        )
 
     def controls_of(pollutant: str) -> list[str]:
         substance, zone = system.split(pollutant)
         return [located(control, zone) for control in system.pollutants[substance]]
 
-    @model.constraint(pollutants, periods, unit="t/yr", says="the pollutant made", given=list(system.pollutants))
+    @model.constraint(
+        pollutants, periods, unit="t/yr", says="the pollutant made", given=list(system.pollutants)
+    )
     def treatment(pollutant: str, p: int) -> Expression:
         own = controls_of(pollutant)
         return sum(treated[control, p] for control in own) == made(pollutant, p) if own else SKIP

@@ -37,10 +37,15 @@ class Problem:
     """The disaggregated input-output tables."""
 
     def __post_init__(self) -> None:
-        periods, slots, count = len(self.timeline), len(self.slots), len(self.system.assets) + len(self.system.lines)
+        periods, slots, count = (
+            len(self.timeline),
+            len(self.slots),
+            len(self.system.assets) + len(self.system.lines),
+        )
         if periods * slots * count > MOST_OUTPUTS:
+            what = "lines and technologies in zones" if self.system.zones else "technologies"
             raise InputError(
-                f"{periods} periods of {slots:,} slots for {count} technologies{' and lines in all zones' * bool(self.system.zones)} make {periods * slots * count:,} "
+                f"{periods} periods of {slots:,} slots for {count} {what} make {periods * slots * count:,} "
                 f"variables, and the limit is {MOST_OUTPUTS:,}; use fewer periods, or typical days"
             )
 
@@ -87,11 +92,16 @@ class Problem:
     @cached_property
     def demand_shares(self) -> dict[str, tuple[str, float]]:
         """For each zone under a `demand` row or an economy, the area of that demand and the zone's part of it."""
-        shares = {}
+        shares: dict[str, tuple[str, float]] = {}
         for area in [SYSTEM] if self.system.has_economy else self.areas_with("demand"):
-            sizes = {zone: self._mean_load(zone) if self.slots.has_load else 1 for zone in self.system.zones_of(area)}
+            sizes = {
+                zone: self._mean_load(zone) if self.slots.has_load else 1
+                for zone in self.system.zones_of(area)
+            }
             total = sum(sizes.values())
-            shares |= {zone: (area, size / total if total else 1 / len(sizes)) for zone, size in sizes.items()}
+            shares |= {
+                zone: (area, size / total if total else 1 / len(sizes)) for zone, size in sizes.items()
+            }
         return shares
 
     def load_series(self, zone: str) -> str | None:
@@ -144,6 +154,8 @@ class Problem:
     def fuel_unit(self, fuel: str) -> str:
         """MWh or t."""
         own, assets = self.system.split(fuel)[0], self.system.assets
-        burners = (name for name, asset in assets.items() if self.system.technologies[asset.technology].fuel == own)
+        burners = (
+            name for name, asset in assets.items() if self.system.technologies[asset.technology].fuel == own
+        )
         uses = (track for name in burners if (track := self.parameters.track(name, "fuel_use")))
         return next((track.unit.partition("/")[0] for track in uses), "MWh")

@@ -18,7 +18,10 @@ def add_reserve(model: Model) -> None:
     _add_peaks(model, areas)
     fleet, capacity = model.assets(*FLEET), model["capacity"]
     counted = fleet.at(*system.zones_of(*areas))
-    credit, imported = {name: problem.credit(name).tolist() for name in counted}, {area: _firm_imports(problem, area) for area in areas}
+    credit, imported = (
+        {name: problem.credit(name).tolist() for name in counted},
+        {area: _firm_imports(problem, area) for area in areas},
+    )
 
     @model.firm_capacity
     def of_plants(area: str, p: int) -> Expression:
@@ -47,7 +50,9 @@ def _add_peaks(model: Model, areas: Axis) -> None:
 
     def load(area: str, p: int, hour: int) -> Expression:
         zones = problem.system.zones_of(area)
-        return weighted_sum(zip(hours[area][p][hour].tolist(), (demand[zone, p] for zone in zones), strict=True))
+        return weighted_sum(
+            zip(hours[area][p][hour].tolist(), (demand[zone, p] for zone in zones), strict=True)
+        )
 
     @model.constraint(areas, periods, unit="MW", says="the peak load", given=["peak"])
     def peak_load(area: str, p: int) -> Expression:
@@ -72,7 +77,9 @@ def _firm_imports(problem: Problem, area: str) -> list[float]:
         own = frozenset(names)
         inner = [part for part in parts if part & own]
         if all(system.assets[name].zone in zones for name in own) and all(part <= own for part in inner):
-            firm = np.min([problem.credit(name) for name in own], axis=0) * problem.values(scope, "capacity_limit")
+            firm = np.min([problem.credit(name) for name in own], axis=0) * problem.values(
+                scope, "capacity_limit"
+            )
             within = sum(parts.pop(part) for part in inner)
             parts[own] = np.minimum(firm, within) if sum(map(len, inner)) == len(own) else firm
     return sum(parts.values(), np.zeros(len(problem.timeline))).tolist()

@@ -71,7 +71,9 @@ def herfindahl(amounts: np.ndarray) -> float:
 def _with_details(tables: Tables, problem: Problem) -> Tables:
     """What only the case knows: each fuel's unit, and what each control removes."""
     fuel, system = tables["fuel"], problem.system
-    fuel["unit"] = fuel["fuel"].map({name: f"{problem.fuel_unit(name)}/yr" for name in set(fuel["fuel"])}).astype(object)
+    fuel["unit"] = (
+        fuel["fuel"].map({name: f"{problem.fuel_unit(name)}/yr" for name in set(fuel["fuel"])}).astype(object)
+    )
     if (treatment := tables.get("treatment")) is not None:
         removes = {control: name for name, controls in system.pollutants.items() for control in controls}
         treatment.insert(len(treatment.columns) - 1, "substance", treatment["control"].map(removes))
@@ -85,10 +87,14 @@ def _costs(plan: Plan, prices: np.ndarray | None) -> Tables:
     amounts = (
         terms["weight"] * (terms["value"] if prices is None else prices) * plan.solution.x[terms["column"]]
     )
-    names = pd.Series(plan.program.columns["name"].iloc[terms["column"]].to_numpy(object), terms.index, name="name")
+    names = pd.Series(
+        plan.program.columns["name"].iloc[terms["column"]].to_numpy(object), terms.index, name="name"
+    )
     sums = amounts.groupby([terms["paid"], names, terms["kind"]]).sum().rename("cost").reset_index()
     table = plan.problem.timeline.labels().loc[sums.pop("paid")].reset_index(drop=True).join(sums)
-    return {"costs": with_units(with_zone(table, "name", plan.problem.system), cost=plan.problem.system.currency)}
+    return {
+        "costs": with_units(with_zone(table, "name", plan.problem.system), cost=plan.problem.system.currency)
+    }
 
 
 def _emissions(plan: Plan) -> Tables:

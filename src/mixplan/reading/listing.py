@@ -41,12 +41,16 @@ def _header(grid: Grid, meanings: dict[str, str], required: Collection[str]) -> 
     names, place = found[start], grid.place(start)
     labels = [shown(cell) for cell in grid.rows[start]]
     if missing := [name for name in required if name not in names]:
-        raise InputError(f"the header lacks the column {', '.join(missing)}; it has {', '.join(labels)}", place)
+        raise InputError(
+            f"the header lacks the column {', '.join(missing)}; it has {', '.join(labels)}", place
+        )
     for name, label in zip(names, labels, strict=True):
         if name and names.count(name) > 1:
             raise InputError(f"two columns mean {name}; keep one", place)
         if not name and _key(label) not in REMARKS:
-            log.warning(f"{place}: left out, as an {unknown('column', label, dict.fromkeys(meanings.values()))}")
+            log.warning(
+                f"{place}: left out, as an {unknown('column', label, dict.fromkeys(meanings.values()))}"
+            )
     return start, {name: position for position, name in enumerate(names) if name}
 
 

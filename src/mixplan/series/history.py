@@ -14,7 +14,7 @@ from mixplan.series.load_profiles import standard_load
 from mixplan.series.quality import clock_change_hint, runs, summary_of_gaps, warn_of_oddities, without_gaps
 from mixplan.series.reading.series_file import SeriesFile, Tables
 from mixplan.series.record import Record, in_words
-from mixplan.series.spec import LOAD, SeriesSpec, is_load
+from mixplan.series.spec import SeriesSpec, is_load
 from mixplan.series.weather import pv_output, wind_output
 from mixplan.tables import with_units
 

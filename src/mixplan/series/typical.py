@@ -132,7 +132,9 @@ def _by_season(days: Days, time: TimeSpec, random: np.random.Generator) -> np.nd
     if time.weekends:
         labels += np.where(dates.dayofweek >= 5, " weekend", " weekday").astype(object)
     kinds = labels.copy()
-    for name in time.cluster_by or dict.fromkeys(kind_of(name) for name in days.profiles if not is_load(name)):
+    for name in time.cluster_by or dict.fromkeys(
+        kind_of(name) for name in days.profiles if not is_load(name)
+    ):
         for kind in np.unique(kinds):
             values = np.hstack([days.profiles[own] for own in days.named(name)])[kinds == kind]
             ranks = _ranked_clusters(values, values.mean(axis=1), time.clusters, random)
@@ -145,13 +147,19 @@ def _by_season(days: Days, time: TimeSpec, random: np.random.Generator) -> np.nd
 
 
 def _jointly(days: Days, time: TimeSpec, random: np.random.Generator) -> np.ndarray:
-    names = [own for name in time.cluster_by for own in days.named(name)] if time.cluster_by else list(days.profiles)
+    names = (
+        [own for name in time.cluster_by for own in days.named(name)]
+        if time.cluster_by
+        else list(days.profiles)
+    )
 
     def feature(name: str) -> np.ndarray:
         """Loads count by their size, so that a small zone's does not outweigh a large one's."""
         peers = days.named(kind_of(name)) if is_load(name) else [name]
         span = np.sqrt(np.mean([np.ptp(days.profiles[peer]) ** 2 for peer in peers]))
-        return days.profiles[name] / (span or 1) * time.emphasis.get(name, time.emphasis.get(kind_of(name), 1))
+        return (
+            days.profiles[name] / (span or 1) * time.emphasis.get(name, time.emphasis.get(kind_of(name), 1))
+        )
 
     features = np.hstack([feature(name) for name in names])
     level = (days.profiles[names[0]] if days.load is None else days.load).mean(axis=1)

@@ -96,8 +96,8 @@ def _blocking(program: Program, solver: Solver, solution: Solution, yielding: li
     is_given = rows["family"].isin([name for name, family in program.constraints.items() if family.given])
     is_stated = ~rows["family"].isin(yielding) & ((role == "limit") | (is_given & (rows["amount"] != 0)))
     # integers are fixed for the duals, which hides the limits on building that keep them there.
-    lumpy = program.columns["name"][program.columns["integer"]].unique()
-    holds_units = rows["name"].isin(lumpy) & program.is_on_fleet
+    lumpy = program.columns["name"].isin(program.columns["name"][program.columns["integer"]]).to_numpy()
+    holds_units = (abs(program.matrix) @ lumpy > 0) & program.is_on_fleet
     return rows[is_stated & ((pull > NOTICEABLE * pull.max()) | holds_units)]
 
 

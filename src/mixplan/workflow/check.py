@@ -27,7 +27,8 @@ def gather_parameter_faults(study: Study, faults: Faults) -> None:
     for scenario in study.scenarios:
         with faults.gathering():
             place = study.place("scenarios", scenario, "scale")
-            parameters = resolve(**prepare.parameters(study, scenario), origin=place).parameters
-            cause = study.case.lacks_demand(parameters.given(SYSTEM, "demand"))
+            given = prepare.parameters(study, scenario)
+            parameters = resolve(given["system"], given["tables"], given["scale"], place).parameters
+            cause = study.case.lacks_demand(bool(parameters.owners("demand")))
             if cause and study.settings.needs_demand:
                 faults.add(cause, study.case.parameters[0].file.place)

@@ -172,8 +172,8 @@ def _check_against_case(study: Study, faults: Faults) -> None:
         faults.add(f"studies.{study.name}.settings.{key}: {cause}", study.place("settings", key))
     for name, scenario in study.scenarios.items():
         place = study.place("scenarios", name, "exclude")
-        for technology in sorted(set(scenario.exclude) - set(technologies)):
-            faults.add(f"exclude: {unknown('technology', technology, technologies)}", place)
+        for technology in sorted(set(scenario.exclude) - set(study.case.excludable)):
+            faults.add(f"exclude: {unknown('technology', technology, study.case.excludable)}", place)
         if set(scenario.exclude) >= set(technologies):
             faults.add("exclude: no technology is left", place)
 

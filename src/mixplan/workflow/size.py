@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mixplan.series.spec import LOAD
+from mixplan.series.spec import is_load, kind_of
 from mixplan.workflow.config import Study
 
 HOURS_IN_A_LEAP_YEAR = 8784
@@ -32,8 +32,9 @@ class Needs:
 
 def needs_of(study: Study, whole_year: bool = False) -> Needs:
     case = study.case
-    stores = sum(technology.kind == "storage" for technology in case.technologies.values())
-    per_slot = len(case.periods) * (len(case.technologies) + 2 * stores + 1)
+    system = case.system()
+    flows = len(system.assets) + 2 * len(system.of_kind("storage")) + 2 * len(system.lines)
+    per_slot = len(case.periods) * (flows + len(system.zones_of()))
     columns = per_slot * (HOURS_IN_A_LEAP_YEAR if whole_year else _slots(study))
     can_use = 4 if study.solver.name == "gurobi" else 1
     threads = (
@@ -48,6 +49,6 @@ def _slots(study: Study) -> int:
     case, time = study.case, study.case.time
     if case.time_mode != "typical":
         return 1 if case.time_mode == "annual" else HOURS_IN_A_LEAP_YEAR
-    weather = time.cluster_by or [name for name in case.series if name != LOAD]
+    weather = time.cluster_by or {kind_of(name) for name in case.series if not is_load(name)}
     days = time.days or (len(time.seasons) + 1) * (1 + time.weekends) * time.clusters ** len(weather)
     return 24 * min(days + 1, 366)

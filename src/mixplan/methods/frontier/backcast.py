@@ -53,6 +53,7 @@ def backcast(observed: pd.DataFrame, tables: Tables, system: System) -> Tables:
         tables[quantity].rename(columns={"year": "period", quantity: "planned"}).assign(quantity=quantity)
         for quantity in UNITS
     )
+    planned = planned.groupby(["plan", "period", "technology", "quantity"], as_index=False)["planned"].sum()
     plans = tables["generation"][["plan"]].drop_duplicates()
     table = plans.merge(observed.assign(period=periods), how="cross")
     table = table.merge(planned, how="left", on=["plan", "period", "technology", "quantity"])
@@ -76,6 +77,8 @@ def _subject(row: Row, system: System) -> tuple[int, str, str]:
     if quantity not in UNITS:
         raise InputError(unknown("quantity", row.parameter, UNITS))
     name = names[fold(row.name)]
+    if row.zone:
+        raise InputError(f"the back-cast is of all zones together; give {name}'s {quantity} as one sum, with no zone")
     if row.year is None:
         raise InputError(f"{name}'s {quantity} has no year")
     if quantity == "capacity" and technologies[name].kind == "import":

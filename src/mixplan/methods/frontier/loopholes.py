@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from mixplan.case.system import SYSTEM
+from mixplan.case.areas import SYSTEM, located
 from mixplan.model.problem import Problem
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Solver
@@ -33,7 +33,8 @@ def discount_storage_at_the_peak(
     earlier = program.rows["period"].to_numpy()[rows] - 1
     stored = np.zeros((len(rows), len(program.columns)))
     for name in stores:
-        round_trip = problem.values(name, "efficiency") * problem.values(SYSTEM, "supply_safety")
+        safety = problem.values(located(SYSTEM, system.assets[name].zone), "supply_safety")
+        round_trip = problem.values(name, "efficiency") * safety
         discharge = program.columns_of("generation", name=name)
         stored[np.arange(len(rows)), discharge[earlier]] = (dirtiest / round_trip)[earlier]
     solver.add_rows(program.matrix[rows] + sparse.csr_array(stored), upper=stored @ cheapest)

@@ -1,6 +1,7 @@
 """What a frontier trades against cost, as functions of the model's totals."""
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from mixplan.case.correlations import correlation_root
@@ -15,14 +16,15 @@ def co2_vector(program: Program) -> np.ndarray:
 
 
 def final_mix(system: System, program: Program) -> sparse.csr_array:
-    """Picks out the last period's generation by source.
+    """Picks out the last period's generation by technology, in all zones together.
 
     Its squared norm is the Herfindahl index times the squared total. Steering by that, and not by the
     index, means that energy made only to be wasted counts against a plan.
     """
-    columns = [program.columns_of("generation", name=name)[-1] for name in system.sources]
-    shape = (len(columns), len(program.columns))
-    return sparse.csr_array((np.ones(len(columns)), (np.arange(len(columns)), columns)), shape)
+    last = program.columns_of("generation").reshape(len(system.assets), -1)[:, -1]
+    columns = last[np.isin(list(system.assets), system.sources)]
+    rows, technologies = pd.factorize(np.array([system.assets[name].technology for name in system.sources]))
+    return sparse.csr_array((np.ones(len(columns)), (rows, columns)), (len(technologies), len(program.columns)))
 
 
 def cost_shocks(system: System, program: Program) -> sparse.csr_array:

@@ -11,6 +11,7 @@ from mixplan.methods.fuzzy.settings import Settings
 from mixplan.methods.task import Programs, Task, explained_plan
 from mixplan.model.build import build
 from mixplan.model.problem import Problem
+from mixplan.model.reported import with_zone
 from mixplan.solve.least_cost import least_cost
 from mixplan.tables import Tables, labelled, merge_tables, with_units
 
@@ -77,7 +78,7 @@ def _ranged_in_constraints(problem: Problem) -> dict[Key, Track]:
     return {
         key: track
         for key, track in ranged
-        if not define(key[1]).is_cost and key[0] not in problem.system.excluded
+        if not define(key[1]).is_cost and not problem.system.is_excluded(key[0])
     }
 
 
@@ -100,6 +101,5 @@ def _crisp_values(problem: Problem) -> pd.DataFrame:
         for key, track in _triangles(problem).items()
         for year, value in zip(problem.system.periods, track.value[at_starts], strict=True)
     ]
-    return with_units(
-        pd.DataFrame(rows, columns=["name", "parameter", "year", "value", "unit"]), value="see unit"
-    )
+    table = pd.DataFrame(rows, columns=["name", "parameter", "year", "value", "unit"])
+    return with_units(with_zone(table, "name", problem.system), value="see unit")

@@ -15,6 +15,7 @@ from mixplan.methods.robust.uncertainty import CostSet, is_borne
 from mixplan.methods.task import MAIN, Programs, Task, explained_plan
 from mixplan.model.build import build
 from mixplan.model.problem import Problem
+from mixplan.model.reported import with_zone
 from mixplan.model.results import plan_tables
 from mixplan.solve.findings import Finding
 from mixplan.solve.program import Program
@@ -189,4 +190,5 @@ def _cost_ranges(problem: Problem, costs: CostSet) -> pd.DataFrame:
     table = problem.parameters.to_table().drop(columns="sd")
     is_term = pd.MultiIndex.from_frame(table[["name", "parameter"]]).isin([term[:2] for term in costs.terms])
     is_ranged = is_term & (table["high"] > table["low"])
-    return table[is_ranged & table["year"].isin(problem.system.periods)].reset_index(drop=True)
+    shown = table[is_ranged & table["year"].isin(problem.system.periods)].reset_index(drop=True)
+    return with_zone(shown, "name", problem.system)

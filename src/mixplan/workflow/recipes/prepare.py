@@ -6,7 +6,8 @@ from mixplan.workflow.config import Study
 def parameters(study: Study, scenario: str) -> dict[str, Any]:
     changes = study.scenarios[scenario]
     tables = (*study.case.tables, *changes.parameters)
-    return {"system": study.case.system(changes.exclude), "tables": tables, "scale": changes.scale}
+    lines = {} if isinstance(study.case.lines, dict) else {"lines": study.case.lines}
+    return {"system": study.case.system(changes.exclude), "tables": tables, "scale": changes.scale} | lines
 
 
 def series(study: Study) -> dict[str, Any]:
