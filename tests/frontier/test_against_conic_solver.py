@@ -63,7 +63,7 @@ def shocks_of(problem, program):
     return np.linalg.cholesky(correlation).T @ exposure
 
 
-@pytest.mark.parametrize("split_from", [10**9, 0], ids=["integer", "by periods"])
+@pytest.mark.parametrize("split_from", [10**9, 0], ids=["whole", "by periods"])
 @settings(max_examples=2)
 @given(seed=st.integers(0, 10**6))
 def test_diversity_and_risk(tmp_path_factory, monkeypatch, split_from, seed):

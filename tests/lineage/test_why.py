@@ -144,7 +144,7 @@ def test_whole_units_are_held(tmp_path):
         tmp_path, {"plant": "dispatchable", "grid": "import"}, rows | {"grid.variable_cost": 70}
     )
     effects = effects_of(case)
-    assert effects.has_whole_numbers
+    assert effects.has_integers
     # Two units run flat out, so more demand is imported, and no third unit is built for it.
     assert effects.cells.set_index("parameter").loc["demand", "per_unit"] == pytest.approx(70)
     assert_slopes_hold(case, effects)

@@ -103,7 +103,8 @@ def test_why_ranks_its_rows_through_the_workflow(tmp_path):
     case_of(tmp_path)
     write_config(tmp_path, "studies: {city: {case: case.yaml, method: least_cost, operate: false}}")
     (tmp_path / "sitecustomize.py").write_text(LISTING, encoding="utf-8")
-    options = {"env": os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (tmp_path, TESTS)))}}
+    paths = (tmp_path, TESTS, Path(mixplan.__file__).parents[1])
+    options = {"env": os.environ | {"PYTHONPATH": os.pathsep.join(map(str, paths))}}
     command(tmp_path, "run", "--", "--until", "collect", **options)
     cells = json.loads(command(tmp_path, "why", "city", "--json", **options).stdout)["cells"]
     effects = {cell["parameter"]: cell["effect"] for cell in cells if cell["name"] == "smelter"}

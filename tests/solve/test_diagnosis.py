@@ -37,6 +37,12 @@ def test_only_the_years_in_conflict_are_named(failure):
     assert "2030" not in message
 
 
+def test_a_year_between_two_rows_names_both_and_no_other(failure):
+    limits = [{"year": year, "value": mw} for year, mw in ((2020, 10), (2025, 70), (2035, 90), (2040, 99))]
+    message = failure({"plant.capacity_limit": limits})
+    assert [year for year in (2020, 2025, 2035, 2040) if f"in {year}" in message] == [2025, 2035]
+
+
 def test_a_limit_that_is_not_in_the_way_is_not_blamed(failure):
     message = failure({"plant.co2": 1, "system.co2_cap": 60 * YEAR, "plant.capacity_limit": 500})
     assert "ease the yearly CO2 cap by 350,400 t/yr in 2030" in message

@@ -13,6 +13,7 @@ import yaml
 from pyomo.common.gc_manager import PauseGC
 
 from mixplan.economy.table import read_labels
+from mixplan.model.axes import Axis
 from mixplan.model.blocks import BLOCKS
 from mixplan.model.compiling import compile_model
 from mixplan.model.core import Model, weighted_sum
@@ -50,8 +51,9 @@ def add_literal_economy(model):
     demand_index = given("demand_index", lambda _: problem.values("economy", "demand_index"))
     co2_index = given("co2_index", lambda _: problem.values("economy", "co2_index"))
     co2 = given("base_co2", lambda sector: [base["co2"].get(sector)])
-    output = model.variable("sector_output", sectors, periods)
-    sector_co2 = model.variable("sector_co2", periods, free=True)
+    axis = Axis("sector", sectors)
+    output = model.variable("sector_output", axis, periods, unit="money/yr")
+    sector_co2 = model.variable("sector_co2", periods, unit="t/yr", lower=-np.inf)
     orders = _orders(problem)
 
     def use(supplier, p):
@@ -66,7 +68,7 @@ def add_literal_economy(model):
         ]
         return weighted_sum(terms) + float(final[supplier] * demand_index[supplier][p])
 
-    @model.constraint(sectors, periods, unit="money/yr")
+    @model.constraint(axis, periods, unit="money/yr")
     def sector_balance(sector, p):
         return output[sector, p] >= use(sector, p)
 

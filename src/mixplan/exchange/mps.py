@@ -80,5 +80,5 @@ def _bounds(program: Program, columns: list[str]) -> Iterator[str]:
         if upper < np.inf:
             yield f" UP BOUND {column} {upper!r}"
         elif is_integer and lower > -np.inf:
-            # Without this, some solvers take a integer for a binary.
+            # Without this, some solvers take an integer for a binary.
             yield f" PL BOUND {column}"

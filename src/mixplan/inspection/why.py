@@ -118,7 +118,7 @@ def _notes(effects: Effects, solve: Record, unranked: list[str]) -> list[str]:
     if (effects.cells["high"] > effects.cells["low"]).any() and solve.stamp.settings[
         "method"
     ] != "least_cost":
-        notes.append("A row with a range rises integer: its low, its value and its high.")
+        notes.append("A row with a range rises whole: its low, its value and its high.")
     if not effects.has_duals:
         notes.append(
             "This plan has no duals in money, so only costs are ranked, with the plan held as it is. "

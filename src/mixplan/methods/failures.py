@@ -15,16 +15,20 @@ def explain(conflicts: pd.DataFrame, cells: pd.DataFrame) -> list[str]:
     for finding in conflicts[conflicts["plan"] == plans[0]].itertuples():
         lines.append(f"  {finding.text}")
         if finding.role in ("limit", "cause"):
-            lines += [f"      {row}" for row in _rows_behind(finding.name, finding.parameters.split(), cells)]
+            years = [int(period.partition("-")[0]) for period in finding.periods.split()]
+            rows = _rows_behind(finding.name, finding.parameters.split(), years, cells)
+            lines += [f"      {row}" for row in rows]
     if len(plans) > 1:
         lines.append(f"  (this is for {plans[0]}; the table `conflicts` has {len(plans) - 1} more)")
     return lines
 
 
-def _rows_behind(name: str, parameters: list[str], cells: pd.DataFrame) -> list[str]:
+def _rows_behind(name: str, parameters: list[str], years: list[int], cells: pd.DataFrame) -> list[str]:
     rows = cells[cells["parameter"].isin(parameters) & (cells["overridden_by"] == "")]
     own = rows[rows["name"] == name]
     rows = own if len(own) or name != SYSTEM else rows
+    if years:
+        rows = rows[rows.groupby(["name", "parameter"])["year"].transform(_bears_on, years).astype(bool)]
     lines = [
         f"{place_of(row)}: {row.name}.{row.parameter} = {row.written}"
         + ("" if pd.isna(row.year) else f" in {row.year:.0f}")
@@ -34,6 +38,12 @@ def _rows_behind(name: str, parameters: list[str], cells: pd.DataFrame) -> list[
     return (
         lines if len(lines) <= MOST_ROWS else [*lines[:MOST_ROWS], f"and {len(lines) - MOST_ROWS} more rows"]
     )
+
+
+def _bears_on(given: pd.Series, years: list[int]) -> pd.Series:
+    """A year's value comes from the nearest row on either side of it."""
+    nearest = [end for year in years for end in (given[given <= year].max(), given[given >= year].min())]
+    return given.isna() | given.isin(nearest)
 
 
 def place_of(cell: pd.Series) -> Place:

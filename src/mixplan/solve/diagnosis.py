@@ -95,7 +95,7 @@ def _blocking(program: Program, solver: Solver, solution: Solution, yielding: li
     role = rows["family"].map({name: family.role for name, family in program.constraints.items()})
     is_given = rows["family"].isin([name for name, family in program.constraints.items() if family.given])
     is_stated = ~rows["family"].isin(yielding) & ((role == "limit") | (is_given & (rows["amount"] != 0)))
-    # integers are fixed for the duals, which hides the limits on building that keep them there.
+    # Integers are fixed for the duals, which hides the limits on building that keep them there.
     lumpy = program.columns["name"][program.columns["integer"]].unique()
     holds_units = rows["name"].isin(lumpy) & program.is_on_fleet
     return rows[is_stated & ((pull > NOTICEABLE * pull.max()) | holds_units)]

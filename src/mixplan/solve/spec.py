@@ -1,4 +1,4 @@
-"""The `solver` subproblem of the configuration."""
+"""The `solver` section of the configuration."""
 
 from typing import Literal
 
