@@ -1,9 +1,4 @@
-from typing import TYPE_CHECKING
-
 from mixplan.workflow.job import Job, run
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def step(job: Job) -> None:
@@ -19,4 +14,4 @@ def step(job: Job) -> None:
     write_json(job.output("listing"), {path.stem: checksum(path) for path in job.outputs["tables"]})
 
 
-run(snakemake, step)
+run(globals()["snakemake"], step)

@@ -1,9 +1,4 @@
-from typing import TYPE_CHECKING
-
 from mixplan.workflow.job import Job, run
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def step(job: Job) -> None:
@@ -14,4 +9,4 @@ def step(job: Job) -> None:
     job.details["reads"] = draw_figures(results, job.output("folder"))
 
 
-run(snakemake, step)
+run(globals()["snakemake"], step)

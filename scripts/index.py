@@ -1,9 +1,4 @@
-from typing import TYPE_CHECKING
-
 from mixplan.workflow.job import Job, run
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def step(job: Job) -> None:
@@ -12,4 +7,4 @@ def step(job: Job) -> None:
     write_index(job.output("index"), job.settings["studies"])
 
 
-run(snakemake, step, reusable=False)
+run(globals()["snakemake"], step, reusable=False)

@@ -1,9 +1,4 @@
-from typing import TYPE_CHECKING
-
 from mixplan.workflow.job import Job, run
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def step(job: Job) -> None:
@@ -15,4 +10,4 @@ def step(job: Job) -> None:
     write_json(job.output("outcomes"), outcomes)
 
 
-run(snakemake, step)
+run(globals()["snakemake"], step)

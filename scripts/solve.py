@@ -1,9 +1,4 @@
-from typing import TYPE_CHECKING
-
 from mixplan.workflow.job import Job, run
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def step(job: Job) -> None:
@@ -18,4 +13,4 @@ def step(job: Job) -> None:
         job.details["status"] = tables["summary"]["status"].value_counts().to_dict()
 
 
-run(snakemake, step)
+run(globals()["snakemake"], step)

@@ -1,9 +1,4 @@
-from typing import TYPE_CHECKING
-
 from mixplan.workflow.job import Job, run
-
-if TYPE_CHECKING:
-    from snakemake.iocontainers import snakemake
 
 
 def step(job: Job) -> None:
@@ -13,4 +8,4 @@ def step(job: Job) -> None:
     write_table(generated_years(read_table(job.input("series")), **job.settings), job.output("weather"))
 
 
-run(snakemake, step)
+run(globals()["snakemake"], step)

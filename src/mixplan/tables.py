@@ -57,6 +57,13 @@ def merge_tables(sets: Iterable[Tables]) -> Tables:
     return {name: stack(tables) for name, tables in parts.items()}
 
 
+def of_scenario(tables: Tables, scenario: str) -> Tables:
+    return {
+        name: with_units(table[table["scenario"] == scenario].reset_index(drop=True), **units_of(table))
+        for name, table in tables.items()
+    }
+
+
 def write_table(table: pd.DataFrame, path: Path) -> None:
     units = units_of(table)
     arrow = pa.Table.from_pandas(table, preserve_index=False)

@@ -53,7 +53,7 @@ def test_holding_one_build_and_then_another_equals_a_fresh_solver(tmp_path, cont
     assert reused.solve().objective == pytest.approx(costs[0])
 
 
-def test_a_cut_can_be_added_moved_and_deleted(tmp_path, context):
+def test_a_cut_can_be_added_moved_and_lifted(tmp_path, context):
     program = program_of(tmp_path)
     solver, column = Solver.of(program, context), program.columns_of("new", name="b")
     row = solver.add_rows(sparse.csr_array(([1.0], ([0], column))), upper=40)
@@ -61,7 +61,7 @@ def test_a_cut_can_be_added_moved_and_deleted(tmp_path, context):
     assert solution.duals[row] == pytest.approx(2e6 - (1e6 + 300 * 8760))
     solver.bound_rows(row, -np.inf, 10)
     assert solver.solve().x[column] == pytest.approx(10)
-    solver.delete_rows(row)
+    solver.bound_rows(row, -np.inf, np.inf)
     assert solver.solve().x[column] == pytest.approx(100)
 
 

@@ -33,10 +33,8 @@ def disaggregate(
     names = sorted(system.technologies | system.excluded)
     with faults.gathering(place):
         power = _position(table, split.electricity, "economy.electricity")
-    listed, capital = (
-        _listed(table, split, names, place, faults),
-        _capital(table, split, names, place, faults),
-    )
+    listed = _listed(table, split, names, place, faults)
+    capital = _capital(table, split, names, place, faults)
     faults.raise_any()
     with faults.gathering(place):
         technologies = _technologies(names, system, parameters, table.output[power])

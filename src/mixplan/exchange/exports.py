@@ -11,7 +11,7 @@ from mixplan.files import LISTING, read_json, write_text
 from mixplan.lineage.records import Record, record_path
 from mixplan.report.spreadsheet_text import as_csv
 from mixplan.solve.program import Program
-from mixplan.tables import Tables, read_results, read_tables, units_of, with_units
+from mixplan.tables import Tables, of_scenario, read_results, read_tables
 
 RESULTS, EXPORTS = Path("results"), Path("exports")
 
@@ -79,10 +79,7 @@ def _tables(study: str, scenario: str | None) -> Tables:
         return tables
     if scenario not in (known := tables["summary"]["scenario"].unique().tolist()):
         raise InputError(unknown("scenario", scenario, known), Place(str(RESULTS / study)))
-    return {
-        name: with_units(table[table["scenario"] == scenario], **units_of(table))
-        for name, table in tables.items()
-    }
+    return of_scenario(tables, scenario)
 
 
 def _stem(study: str, scenario: str | None) -> str:

@@ -79,10 +79,8 @@ def as_numbers(table: pd.DataFrame, column: str, default: float | None = None) -
     cells = table[column]
     if pd.api.types.is_numeric_dtype(cells):
         return cells.astype(float).fillna(np.nan if default is None else default)
-    numbers, is_blank = (
-        pd.to_numeric(cells, errors="coerce"),
-        cells.astype(str).str.strip().isin(["", ".", "nan"]),
-    )
+    numbers = pd.to_numeric(cells, errors="coerce")
+    is_blank = cells.astype(str).str.strip().isin(["", ".", "nan"])
     is_wrong = numbers.isna() & (~is_blank | (default is None))
     if is_wrong.any():
         position = int(is_wrong.argmax())

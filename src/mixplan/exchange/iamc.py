@@ -54,10 +54,8 @@ def _variables(tables: Tables, system: System) -> Iterator[pd.DataFrame]:
         scale, shown = (EJ_PER_MWH, "EJ/yr") if unit.startswith("MWh") else (1e-6, "Mt/yr")
         yield _leaves(_yearly(rows, "fuel", "use", "mean"), "Fuel Use|Electricity", scale, shown)
     for substance, rows in tables["emissions"].groupby("substance"):
-        amounts, gas = (
-            _yearly(rows, "name", "amount", "mean"),
-            _level(substance).upper().replace("NOX", "NOx"),
-        )
+        amounts = _yearly(rows, "name", "amount", "mean")
+        gas = _level(substance).upper().replace("NOX", "NOx")
         is_power = amounts["name"].isin([*system.technologies, *system.excluded])
         yield from _tree(amounts[is_power], POWER_CO2.replace("CO2", gas), 1e-6, f"Mt {gas}/yr")
         yield from _tree(amounts[~is_power], f"Emissions|{gas}|Other Sectors", 1e-6, f"Mt {gas}/yr")

@@ -95,35 +95,20 @@ def _add_costs(imported: Imported, name: str, totals: pd.DataFrame) -> None:
     """A generator's marginal cost holds its fuel, which a link buys apart."""
     has_fuel = "fuel" in imported.technologies[name]
     spread = "fuel" if imported.technologies[name]["kind"] == "dispatchable" and not has_fuel else "upkeep"
+
+    def add(year: int, parameter: str, value: float, unit: str, source: str, spread: str = "") -> None:
+        add_parameter(imported, (name, parameter), year, value, unit, f"PyPSA: {source}", spread)
+
     for row in totals.itertuples():
-        rows = []
+        year, made = row.year, row.generation
         if row.capacity:
-            rows.append(
-                ("fixed_cost", row.fixed / row.capacity, "EUR/MW/yr", "capital_cost, by capacity", "capital")
-            )
-        if row.generation:
-            rows.append(
-                (
-                    "variable_cost",
-                    row.variable / row.generation,
-                    "EUR/MWh",
-                    "marginal_cost, by output",
-                    spread,
-                )
-            )
-            rows.append(("co2", row.co2 / row.generation, "t/MWh", "co2_emissions over efficiency", ""))
-        if row.generation and has_fuel:
-            rows.append(
-                (
-                    "fuel_use",
-                    row.fuel_use / row.generation,
-                    "MWh/MWh",
-                    "the link's intake over its output",
-                    "",
-                )
-            )
-        for parameter, value, unit, source, kind in rows:
-            add_parameter(imported, (name, parameter), row.year, value, unit, f"PyPSA: {source}", kind)
+            per_mw = row.fixed / row.capacity
+            add(year, "fixed_cost", per_mw, "EUR/MW/yr", "capital_cost, by capacity", "capital")
+        if made:
+            add(year, "variable_cost", row.variable / made, "EUR/MWh", "marginal_cost, by output", spread)
+            add(year, "co2", row.co2 / made, "t/MWh", "co2_emissions over efficiency")
+        if made and has_fuel:
+            add(year, "fuel_use", row.fuel_use / made, "MWh/MWh", "the link's intake over its output")
 
 
 def _add_prices(imported: Imported, totals: pd.DataFrame) -> None:

@@ -87,10 +87,8 @@ class _Reader:
         """A link is a plant if it turns a fuel that generators supply into electricity."""
         network, table = self.network, self.network.components("links")
         prices, inlet = self._fuel_prices(), texts(table, "bus0")
-        burnt, efficiency = (
-            network.by_snapshot("links", "p0", 0),
-            network.by_snapshot("links", "efficiency", 1),
-        )
+        burnt = network.by_snapshot("links", "p0", 0)
+        efficiency = network.by_snapshot("links", "efficiency", 1)
         fuels = inlet.map(self.bus_carriers).fillna("")
         factors = fuels.map(self.emissions).fillna(0).to_numpy()
         for port in "234":

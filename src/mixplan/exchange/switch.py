@@ -154,42 +154,28 @@ def _add_costs(imported: Imported, name: str, totals: pd.DataFrame, burnt: pd.Da
         imported.technologies[name]["fuel"] = main
     if len(uses[uses > 0]) > 1:
         imported.assumed.append(f"{name} burns {main}; what it pays for other fuels is in its variable cost.")
+
+    def add(year: int, parameter: str, value: float, unit: str, column: str, spread: str = "") -> None:
+        cleaned = value if abs(value) > 1e-9 else 0.0
+        add_parameter(imported, (name, parameter), year, cleaned, unit, f"{source}: {column}", spread)
+
     for row in totals.itertuples():
-        rows: list[tuple[str, float, str, str, str]] = []
+        year, made = row.year, row.generation
         if row.capacity:
             lifetime = row.lifetime / row.capacity
             annuity = rate / (1 - (1 + rate) ** -lifetime) if rate else 1 / lifetime
-            rows += [
-                (
-                    "investment",
-                    row.capital / row.capacity / annuity,
-                    "USD/MW",
-                    "GenCapitalCosts over the annuity",
-                    "capital",
-                ),
-                ("lifetime", lifetime, "yr", "gen_max_age by capacity", ""),
-                ("fixed_cost", row.fixed / row.capacity, "USD/MW/yr", "GenFixedOMCosts", "upkeep"),
-            ]
-        if row.generation:
-            fuels = burnt[burnt["year"] == row.year]
-            others, use = (
-                fuels.loc[fuels["fuel"] != main, "cost"].sum(),
-                fuels.loc[fuels["fuel"] == main, "use"].sum(),
-            )
-            rows += [
-                (
-                    "variable_cost",
-                    (row.variable + others) / row.generation,
-                    "USD/MWh",
-                    "VariableCost_per_yr",
-                    "upkeep",
-                ),
-                ("co2", row.co2 / row.generation, "t/MWh", "DispatchEmissions", ""),
-                *([("fuel_use", use / row.generation, "MMBtu/MWh", "fuel burnt", "")] if main else []),
-            ]
-        for parameter, value, unit, column, spread in rows:
-            cleaned = value if abs(value) > 1e-9 else 0.0
-            add_parameter(imported, (name, parameter), row.year, cleaned, unit, f"{source}: {column}", spread)
+            investment = row.capital / row.capacity / annuity
+            add(year, "investment", investment, "USD/MW", "GenCapitalCosts over the annuity", "capital")
+            add(year, "lifetime", lifetime, "yr", "gen_max_age by capacity")
+            add(year, "fixed_cost", row.fixed / row.capacity, "USD/MW/yr", "GenFixedOMCosts", "upkeep")
+        if made:
+            fuels = burnt[burnt["year"] == year]
+            running = row.variable + fuels.loc[fuels["fuel"] != main, "cost"].sum()
+            add(year, "variable_cost", running / made, "USD/MWh", "VariableCost_per_yr", "upkeep")
+            add(year, "co2", row.co2 / made, "t/MWh", "DispatchEmissions")
+            if main:
+                use = fuels.loc[fuels["fuel"] == main, "use"].sum()
+                add(year, "fuel_use", use / made, "MMBtu/MWh", "fuel burnt")
 
 
 def _add_prices(imported: Imported, burnt: pd.DataFrame, inputs: Path) -> None:

@@ -50,12 +50,7 @@ class _CostTable:
 
     def __init__(self, rows: pd.DataFrame, year: int | None, currency: str) -> None:
         self.rows, self.year, self.currency = rows, year, currency
-        self.index = {
-            key: index
-            for index, key in zip(
-                rows.index, zip(rows["technology"], rows["parameter"], strict=True), strict=True
-            )
-        }
+        self.index = {(row.technology, row.parameter): row.Index for row in rows.itertuples()}
         self.used: set[int] = set()
         self.unconverted: list[str] = []
 
@@ -189,10 +184,8 @@ def _add_fuel(table: _CostTable, name: str, add: Add) -> str | None:
 
 
 def _add_battery(table: _CostTable, add: Add) -> bool:
-    inverter, cells = (
-        table.get(INVERTER, "investment", "money/kW"),
-        table.get(CELLS, "investment", "money/kWh"),
-    )
+    inverter = table.get(INVERTER, "investment", "money/kW")
+    cells = table.get(CELLS, "investment", "money/kWh")
     short, long = table.get(INVERTER, "lifetime", "yr"), table.get(CELLS, "lifetime", "yr")
     if not (inverter and cells and short and long):
         return False
@@ -217,16 +210,12 @@ def _list_left_out(imported: Imported, tables: list[_CostTable]) -> None:
     rows = pd.concat([table.rows.assign(is_used=table.rows.index.isin(list(table.used))) for table in tables])
     is_taken = rows.groupby("technology")["is_used"].transform("any")
     spare = rows[is_taken & ~rows["is_used"]].drop_duplicates(["technology", "parameter"])
+    unconverted = [text for table in tables for text in table.unconverted]
+    unmatched, foreign = spare["technology"] + " " + spare["parameter"], rows.loc[~is_taken, "technology"]
     lists = {
-        "Rows whose unit or currency does not convert": [
-            text for table in tables for text in table.unconverted
-        ],
-        "Rows of the technologies taken that have no counterpart here": spare["technology"]
-        + " "
-        + spare["parameter"],
-        "Technologies that are no power plant or store here, or have no investment": rows.loc[
-            ~is_taken, "technology"
-        ],
+        "Rows whose unit or currency does not convert": unconverted,
+        "Rows of the technologies taken that have no counterpart here": unmatched,
+        "Technologies that are no power plant or store here, or have no investment": foreign,
     }
     for title, texts in lists.items():
         if names := list(dict.fromkeys(texts)):

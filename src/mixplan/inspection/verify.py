@@ -47,8 +47,8 @@ def faults_of(record: Record, lineage: Lineage, studies: Studies, checksums: Che
     for path, sha256 in record.outputs.items():
         if (found := checksums(Path(path))) != sha256:
             yield Fault("edited" if found else "lost", record.study, path)
-    for cause in _remade(record, lineage):
-        yield Fault("stale", record.study, record.title, cause)
+    for title in dict.fromkeys(lineage.makers[path].title for path in lineage.remade_inputs(record)):
+        yield Fault("stale", record.study, record.title, f"`{title}` has given other results since")
     yield from _changes(record, studies, checksums)
 
 
@@ -68,11 +68,6 @@ def _changes(record: Record, studies: Studies, checksums: Checksums) -> Iterator
     yield from map(stale, input_changes(record.stamp, now, study.written_keys if study else None))
     made_by = f"; mixplan {record.version} made this" * (record.version != installed_version("mixplan"))
     yield from (stale(cause + made_by, is_upgrade=True) for cause in software_changes(record.stamp, now))
-
-
-def _remade(record: Record, lineage: Lineage) -> list[str]:
-    makers = dict.fromkeys(lineage.makers[path].title for path in lineage.remade_inputs(record))
-    return [f"`{title}` has given other results since" for title in makers]
 
 
 def _unrecorded(lineage: Lineage, studies: Studies) -> Iterator[Fault]:

@@ -118,6 +118,17 @@ def record_paths(root: Path = Path(), study: str | None = None) -> list[Path]:
     return sorted([*results.glob("*/lineage/*.json"), *results.glob("index.json")])
 
 
+def upstream(last: list[Record], records: list[Record]) -> list[Record]:
+    """The `last` steps and, each once, those among `records` that they come from."""
+    makers = {path: record for record in records for path in record.declared}
+    found, waiting = dict[Path, Record](), list(last)
+    while waiting:
+        if (record := waiting.pop()).path not in found:
+            found[record.path] = record
+            waiting += [makers[path] for paths in record.named.values() for path in paths if path in makers]
+    return list(found.values())
+
+
 def files_under(paths: Iterable[Path]) -> Iterator[Path]:
     """The files themselves, and those in the folders. Hidden ones are drafts, or Snakemake's."""
     for path in paths:

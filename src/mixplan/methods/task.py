@@ -34,17 +34,11 @@ class Task(Generic[Settings]):
 
 
 def physical_plan(
-    problem: Problem,
-    program: Program,
-    solution: Solution,
-    context: Context,
-    name: str,
-    prices: np.ndarray | None = None,
-    **summary: object,
+    plan: Plan, context: Context, name: str, prices: np.ndarray | None = None, **summary: object
 ) -> Tables:
     """A plan's tables, in which no store charges and discharges at once unless that pays."""
-    solution, cause = without_overlap(Plan(problem, program, solution), context, prices)
-    return plan_tables(problem, program, solution, name, prices, burnt_because=cause, **summary)
+    solution, cause = without_overlap(plan, context, prices)
+    return plan_tables(plan.problem, plan.program, solution, name, prices, burnt_because=cause, **summary)
 
 
 def explained_plan(
@@ -57,7 +51,7 @@ def explained_plan(
     **summary: object,
 ) -> Tables:
     """A plan's tables or, if there is no plan, its row in the summary and the `conflicts` that say why."""
-    tables = physical_plan(problem, program, solution, context, name, prices, **summary)
+    tables = physical_plan(Plan(problem, program, solution), context, name, prices, **summary)
     if not solution.found:
         fuel_units = {fuel: problem.fuel_unit(fuel) for fuel in problem.system.fuels}
         tables["conflicts"] = labelled(diagnose(program, solution, context, fuel_units), plan=name)

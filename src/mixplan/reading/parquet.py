@@ -18,9 +18,9 @@ def read_parquet(content: bytes, file: str) -> Grid:
     try:
         stored = parquet.ParquetFile(io.BytesIO(content))
         _check_size(stored.metadata, Place(file))
-        table = stored.read(use_threads=False)
-        names, columns = _index_first(table)
-        cells = [_cells(column, name, file) for name, column in zip(names, columns, strict=True)]
+        table = _index_first(stored.read(use_threads=False))
+        names = table.column_names
+        cells = [_cells(column, name, file) for name, column in zip(names, table.columns, strict=True)]
     except (arrow.ArrowException, OSError, ValueError, OverflowError) as error:
         raise InputError(f"the Parquet file is damaged ({str(error).strip()})", Place(file)) from None
     header: list[Cell] = [None if _UNNAMED_INDEX.fullmatch(name) else tidy(name) or None for name in names]
@@ -33,13 +33,11 @@ def _check_size(metadata: parquet.FileMetaData, place: Place) -> None:
     limits.check_unpacked(sum(group.total_byte_size for group in groups), place)
 
 
-def _index_first(table: arrow.Table) -> tuple[list[str], list[arrow.ChunkedArray]]:
+def _index_first(table: arrow.Table) -> arrow.Table:
     """pandas stores a frame's index last, though it shows it first."""
     index = (table.schema.pandas_metadata or {}).get("index_columns", [])
     order = sorted(range(table.num_columns), key=lambda position: table.column_names[position] not in index)
-    return [table.column_names[position] for position in order], [
-        table.column(position) for position in order
-    ]
+    return table.select(order)
 
 
 def _cells(column: arrow.ChunkedArray, name: str, file: str) -> list[Cell]:

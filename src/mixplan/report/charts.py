@@ -101,6 +101,10 @@ def stacked(kind: str, x: Channel, y: Channel, color: Channel, style: dict[str, 
     return chart | {"transform": [{"calculate": rank, "as": "_rank"}]}
 
 
+def yearly_bars(column: str, title: str, color: Channel, across: str = "Year") -> Chart:
+    return stacked("bar", category("year", across), quantity(column, title), color)
+
+
 def lines(
     x: Channel, y: Channel, color: Channel | None = None, points: bool = True, **channels: Channel
 ) -> Chart:

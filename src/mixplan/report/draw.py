@@ -1,7 +1,6 @@
 """Writes a study's figures: PNG and SVG for papers, CSV for their data, JSON for the report."""
 
 import json
-from functools import reduce
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -68,9 +67,8 @@ def _image(figure: Figure, data: pd.DataFrame, switch: list[str]) -> Chart:
     """All the choices side by side if they are few, and otherwise the first."""
     chart, subtitle = figure.chart, ""
     if switch:
-        choice = reduce(
-            lambda left, right: left + ", " + right, (data[column].astype(str) for column in switch)
-        )
+        first, *others = (data[column].astype(str) for column in switch)
+        choice = first.str.cat(others, sep=", ") if others else first
         if choice.nunique() <= MOST_PANELS and ("mark" in chart or "layer" in chart):
             data = data.assign(_choice=choice)
             chart = panels(chart, "_choice", data, across=2 if choice.nunique() in (2, 4) else 3)

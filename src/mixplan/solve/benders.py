@@ -17,7 +17,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from mixplan.solve import scaling
-from mixplan.solve.benders_cuts import Cut, Pool, as_rows
+from mixplan.solve.benders_cuts import Cut, Pool, as_rows, not_operated
 from mixplan.solve.benders_subproblems import Subproblem
 from mixplan.solve.cone import ConicSolver
 from mixplan.solve.program import NONE, Program
@@ -78,10 +78,8 @@ class Benders:
         subproblems: np.ndarray | None = None,
     ) -> Self:
         """Split, by default by period, where that pays: for a large program with slots and no integers."""
-        subproblems, columns = (
-            subproblems_by_period(program) if subproblems is None else subproblems,
-            program.columns,
-        )
+        subproblems = subproblems_by_period(program) if subproblems is None else subproblems
+        columns = program.columns
         is_large = len(subproblems) >= SPLIT_FROM and columns["slot"].max() > 0
         has_subproblems = subproblems.max() + 1 >= (2 if for_sweep else SUBPROBLEMS_FOR_ONE_SOLVE)
         pays = is_large and has_subproblems and not columns["integer"].any()
@@ -129,13 +127,7 @@ class Benders:
             elif monotonic() - started > (self.context.solver.time_limit or np.inf):
                 return Solution("time_limit")
             elif rounds >= MOST_ROUNDS:
-                self._absorb(
-                    [
-                        subproblem
-                        for subproblem in self._subproblems
-                        if not subproblem.is_operated_at(solution.x)
-                    ]
-                )
+                self._absorb(not_operated(self._subproblems, solution.x))
 
     def _add_cuts(self, x: np.ndarray) -> bool:
         """Whether the master has changed; if not, every subproblem is operated at x."""
@@ -148,10 +140,8 @@ class Benders:
 
     def _bound_the_master(self, search: Callable[[], Solution]) -> None:
         """Until it has cuts, the master may gain without end, as by making energy that nobody uses."""
-        master, links = (
-            self.master,
-            np.unique(np.concatenate([subproblem.links for subproblem in self._subproblems])),
-        )
+        master = self.master
+        links = np.unique(np.concatenate([subproblem.links for subproblem in self._subproblems]))
         lower, upper, far = master.lower[links], master.upper[links], FAR * master.sizes[links]
         master.bound_columns(
             links, np.where(np.isinf(lower), -far, lower), np.where(np.isinf(upper), far, upper)

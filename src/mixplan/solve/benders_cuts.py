@@ -32,6 +32,10 @@ def as_rows(cuts: list[Cut]) -> sparse.csr_array:
     return sparse.csr_array((np.concatenate([cut.coefficients for cut in cuts]), columns, starts))
 
 
+def not_operated(subproblems: list[Subproblem], x: np.ndarray) -> list[Subproblem]:
+    return [subproblem for subproblem in subproblems if not subproblem.is_operated_at(x)]
+
+
 class Pool:
     """Every proof gives a cut for each subproblem of its shape. The master gets only those that it breaks."""
 
@@ -45,7 +49,7 @@ class Pool:
 
     def separate(self, subproblems: list[Subproblem], x: np.ndarray) -> tuple[list[Cut], list[Subproblem]]:
         """Cuts that x breaks, and the subproblems that are stuck. With neither, every subproblem is operated at x."""
-        waiting = [subproblem for subproblem in subproblems if not subproblem.is_operated_at(x)]
+        waiting = not_operated(subproblems, x)
         alone = replace(self._context, threads=1)
         with ThreadPoolExecutor(self._context.threads) as threads:
             cuts = self._take_broken(waiting, x)
@@ -54,14 +58,11 @@ class Pool:
                 proofs = list(threads.map(lambda subproblem: subproblem.operate(x, alone), batch))
                 for subproblem, proof in zip(batch, proofs, strict=True):
                     self._shelves[subproblem].proofs += [proof] if proof else []
-                waiting = [
-                    subproblem
-                    for subproblem in waiting
-                    if subproblem not in batch or not subproblem.is_operated_at(x)
-                ]
+                failed = not_operated(batch, x)
+                waiting = [other for other in waiting if other not in batch or other in failed]
                 cuts = self._take_broken(waiting, x)
-                if not cuts and (stuck := [subproblem for subproblem in batch if subproblem in waiting]):
-                    return [], stuck
+                if failed and not cuts:
+                    return [], failed
         return cuts, []
 
     def _take_broken(self, subproblems: list[Subproblem], x: np.ndarray) -> list[Cut]:

@@ -69,12 +69,12 @@ class ConicSolver(Solver):
             return self._close_cones()
         # Searches over integers are dear, so tangents are found on linear programs between them.
         if any(self._ceiling(cone, None) < np.inf for cone in self.cones):
-            self._close_relaxed(None)
+            self._solve_continuous(self._close_cones, None)
         for _ in range(MOST_ROUNDS):
             solution = super().solve()
             if not (solution.found and self._add_tangents(solution.x)):
                 return solution
-            fixed = self._close_relaxed(solution.x[self.integer].round())
+            fixed = self._solve_continuous(self._close_cones, solution.x[self.integer].round())
             if fixed.found and (outcome := self._if_good_enough(fixed, solution)):
                 return outcome
         raise self._failure()
@@ -87,17 +87,6 @@ class ConicSolver(Solver):
             if solution.status == "time_limit":
                 return Solution("time_limit")
         raise self._failure()
-
-    def _close_relaxed(self, fixed: np.ndarray | None) -> Solution:
-        """With the integers fixed at these values, or free to be fractions."""
-        lower, upper = self.lower[self.integer], self.upper[self.integer]
-        self._backend.set_integer(self.integer, False)
-        if fixed is not None:
-            self.bound_columns(self.integer, fixed, fixed)
-        solution = self._close_cones()
-        self.bound_columns(self.integer, lower, upper)
-        self._backend.set_integer(self.integer, True)
-        return solution
 
     def _if_good_enough(self, fixed: Solution, outer: Solution) -> Solution | None:
         """The outer solution lacks some tangents, so it bounds the optimum from below."""

@@ -34,12 +34,6 @@ class Gurobi:
         self._rows += self._model.addMConstr(sparse.csr_matrix(matrix), None, senses, sides).tolist()
         self._model.update()
 
-    def delete_rows(self, rows: np.ndarray) -> None:
-        gone = set(rows.tolist())
-        self._model.remove([self._rows[row] for row in gone])
-        self._rows = [row for position, row in enumerate(self._rows) if position not in gone]
-        self._model.update()
-
     def set_cost(self, cost: np.ndarray) -> None:
         self._model.setAttr("Obj", self._columns, cost.tolist())
 

@@ -26,9 +26,6 @@ class Highs:
         starts, columns = _indices(matrix.indptr[:-1]), _indices(matrix.indices)
         _check(self._highs.addRows(len(lower), lower, upper, matrix.nnz, starts, columns, matrix.data))
 
-    def delete_rows(self, rows: np.ndarray) -> None:
-        _check(self._highs.deleteRows(len(rows), _indices(rows)))
-
     def set_cost(self, cost: np.ndarray) -> None:
         _check(self._highs.changeColsCost(len(cost), _indices(np.arange(len(cost))), cost))
 

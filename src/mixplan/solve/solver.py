@@ -5,6 +5,7 @@ Everything that goes in or comes out is in the model's own units.
 
 import logging
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from typing import Self
@@ -83,11 +84,8 @@ class Solver:
     @classmethod
     def of(cls, program: Program, context: Context) -> Self:
         """The program, set to minimise its cost."""
-        bounds, integer = (
-            (program.column_bounds(), program.row_bounds()),
-            program.columns["integer"].to_numpy(),
-        )
-        solver = cls(program.matrix, *bounds, context, integer)
+        integer = program.columns["integer"].to_numpy()
+        solver = cls(program.matrix, program.column_bounds(), program.row_bounds(), context, integer)
         solver.minimise(program.cost())
         return solver
 
@@ -124,13 +122,6 @@ class Solver:
         self._row_sizes = np.r_[self._row_sizes, sizes]
         return np.arange(len(self._row_sizes) - len(sizes), len(self._row_sizes))
 
-    def delete_rows(self, rows: np.ndarray) -> None:
-        """Later rows move up."""
-        self._backend.delete_rows(np.sort(rows))
-        kept = np.setdiff1d(np.arange(len(self._row_sizes)), rows)
-        self.matrix, self._row_sizes = self.matrix[kept], self._row_sizes[kept]
-        self.row_lower, self.row_upper = self.row_lower[kept], self.row_upper[kept]
-
     def bound_columns(self, columns: np.ndarray, lower: ArrayLike, upper: ArrayLike) -> None:
         moved = _move(self.lower, self.upper, columns, lower, upper)
         sizes = self.sizes[moved]
@@ -151,21 +142,21 @@ class Solver:
         solution = self._solve_checked()
         if not (len(self.integer) and solution.found):
             return solution
-        lower, upper, found = (
-            self.lower[self.integer],
-            self.upper[self.integer],
-            solution.x[self.integer].round(),
-        )
+        fixed = self._solve_continuous(self._solve_checked, solution.x[self.integer].round())
+        if fixed.status != "optimal":
+            return solution
+        return replace(fixed, status=solution.status, gap=solution.gap)
+
+    def _solve_continuous(self, solve: Callable[[], Solution], fixed: np.ndarray | None) -> Solution:
+        """With the integers fixed at these values, or free to be fractions."""
+        lower, upper = self.lower[self.integer], self.upper[self.integer]
         self._backend.set_integer(self.integer, False)
-        self.bound_columns(self.integer, found, found)
-        fixed = self._solve_checked()
+        if fixed is not None:
+            self.bound_columns(self.integer, fixed, fixed)
+        solution = solve()
         self.bound_columns(self.integer, lower, upper)
         self._backend.set_integer(self.integer, True)
-        return (
-            replace(fixed, status=solution.status, gap=solution.gap)
-            if fixed.status == "optimal"
-            else solution
-        )
+        return solution
 
     def reduced_costs(self, solution: Solution) -> np.ndarray:
         """The change in the objective for a unit rise in each column that is at a bound."""

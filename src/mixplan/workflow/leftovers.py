@@ -4,7 +4,7 @@ import glob
 import shutil
 from pathlib import Path
 
-from mixplan.lineage.records import RESULTS, Record, record_paths
+from mixplan.lineage.records import RESULTS, Record, record_paths, upstream
 from mixplan.workflow.reuse import SHELVES, discard
 
 AFTER_COLLECT = ("figures", "report")
@@ -23,12 +23,8 @@ def clear_outputs(outputs: list[Path], earlier: Record | None) -> None:
 def drop_unused_steps(study: str) -> None:
     """Once the tables are collected: the scenarios, parts and steps that they no longer come from."""
     records = [record for path in record_paths(study=study) if (record := Record.find(path))]
-    makers = {path: record for record in records for path in record.declared}
-    used, waiting = set(), [record for record in records if record.rule == "collect"]
-    while waiting:
-        if (record := waiting.pop()).path not in used:
-            used.add(record.path)
-            waiting += [makers[path] for paths in record.named.values() for path in paths if path in makers]
+    collected = [record for record in records if record.rule == "collect"]
+    used = {record.path for record in upstream(collected, records)}
     for record in records:
         if record.rule not in AFTER_COLLECT and record.path not in used:
             _remove_outputs(record)

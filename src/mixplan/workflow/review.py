@@ -8,7 +8,7 @@ from mixplan.case.system import System
 from mixplan.case.unused import warn_of_unused
 from mixplan.errors import MixplanError
 from mixplan.files import read_json
-from mixplan.lineage.records import Record, record_path
+from mixplan.lineage.records import Record, record_path, upstream
 from mixplan.lineage.trace import Lineage
 from mixplan.methods.failures import explain
 from mixplan.tables import read_table
@@ -26,8 +26,8 @@ def review(study: str, solved: list[Path], cells: list[Path]) -> dict[str, dict[
         scenario = part.parent.name
         record = Record.read(record_path("solve", {"study": study, "scenario": scenario, "part": part.name}))
         outcomes.setdefault(scenario, Counter()).update(record.details.get("status", {}))
-        if (part / "conflicts.parquet").exists() and scenario not in failures:
-            failures[scenario] = _reasons(part / "conflicts.parquet", cells_of[scenario])
+        if (conflicts := part / "conflicts.parquet").exists() and scenario not in failures:
+            failures[scenario] = "\n".join(explain(read_table(conflicts), read_table(cells_of[scenario])))
     has_plan = any((part / "generation.parquet").exists() for part in solved)
     messages = [
         f"{study}, scenario {scenario}: {_tally(outcomes[scenario])}\n{reasons}"
@@ -49,18 +49,11 @@ def review(study: str, solved: list[Path], cells: list[Path]) -> dict[str, dict[
 
 def review_inputs(study: str, solved: list[Path], cells: list[Path], stated: list[str]) -> None:
     """Names what none of the steps up to these solves has read."""
-    makers = {
-        path: record for record in Lineage().records if record.study == study for path in record.declared
-    }
-    usage, waiting = Usage(), dict.fromkeys(map(str, solved))
-    seen = set()
-    while waiting:
-        path = waiting.popitem()[0]
-        if path in makers and path not in seen:
-            seen.add(path)
-            waiting |= dict.fromkeys(path for paths in makers[path].named.values() for path in paths)
-            if makers[path].rule != "parameters":  # It reads rows only to check them.
-                usage.add(Usage.from_details(makers[path].details))
+    records, usage = [record for record in Lineage().records if record.study == study], Usage()
+    solves = [record for record in records if set(record.declared) & set(map(str, solved))]
+    for record in upstream(solves, records):
+        if record.rule != "parameters":  # It reads rows only to check them.
+            usage.add(Usage.from_details(record.details))
     systems = [System.model_validate(read_json(path.with_name("system.json"))) for path in cells]
     warn_of_unused(zip(systems, map(read_table, cells), strict=True), stated, usage)
 
@@ -69,7 +62,3 @@ def _tally(counts: Counter[str]) -> str:
     failed = {status: count for status, count in counts.items() if status != "optimal"}
     words = " or ".join(failed).replace("time_limit", "out of time")
     return words if counts.total() == 1 else f"{sum(failed.values())} of {counts.total()} plans are {words}"
-
-
-def _reasons(conflicts: Path, cells: Path) -> str:
-    return "\n".join(explain(read_table(conflicts), read_table(cells)))

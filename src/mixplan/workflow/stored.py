@@ -10,7 +10,7 @@ from mixplan.methods.task import Task
 from mixplan.model.problem import Problem
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Context
-from mixplan.tables import Tables, read_results, read_table, read_tables, units_of, with_units
+from mixplan.tables import Tables, of_scenario, read_results, read_table, read_tables
 from mixplan.workflow.job import Job
 
 
@@ -37,12 +37,11 @@ def read_programs(folder: Path) -> dict[str, Program]:
 def _of_scenario(folder: Path, scenario: str) -> Tables:
     """A study with just one scenario answers for any."""
     tables = read_results(folder)
-    if tables["summary"]["scenario"].nunique() == 1:
-        return tables
-    return {
-        name: with_units(table[table["scenario"] == scenario].reset_index(drop=True), **units_of(table))
-        for name, table in tables.items()
-    }
+    return tables if tables["summary"]["scenario"].nunique() == 1 else of_scenario(tables, scenario)
+
+
+def context_of(job: Job) -> Context:
+    return Context(job.settings["solver"], job.settings["seed"], job.threads)
 
 
 def read_task(job: Job) -> Task:
@@ -51,7 +50,7 @@ def read_task(job: Job) -> Task:
         read_problem(job),
         read_programs(job.input("models")),
         job.settings["settings"],
-        Context(job.settings["solver"], job.settings["seed"], job.threads),
+        context_of(job),
         job.wildcards["part"],
         {path.parent.name: _of_scenario(path.parent, scenario) for path in job.inputs["studies"]},
         job.settings.get("operate"),

@@ -8,6 +8,7 @@ from mixplan.methods.frontier.pareto_front import ParetoFront, Point, plan_name
 from mixplan.methods.frontier.settings import AND, Settings
 from mixplan.methods.task import MAIN, Programs, Task, explained_plan, physical_plan
 from mixplan.model.build import build
+from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
 from mixplan.solve.benders import Benders
 from mixplan.tables import Tables, merge_tables, with_units
@@ -56,9 +57,7 @@ def _tables(task: Task[Settings], points: list[Point]) -> Tables:
     shown = [point for point in points if point.steps in ratings or not point.solution.found]
     return merge_tables(
         physical_plan(
-            problem,
-            program,
-            point.solution,
+            Plan(problem, program, point.solution),
             task.context,
             plan_name(objectives, point.steps),
             objective=task.part,

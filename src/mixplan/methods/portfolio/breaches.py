@@ -11,6 +11,7 @@ from mixplan.methods.portfolio.limits import Breach, LimitCheck
 from mixplan.methods.portfolio.portfolios import Portfolios
 from mixplan.methods.portfolio.tables import plan_name
 from mixplan.model.problem import Problem
+from mixplan.numbers import figure
 from mixplan.solve.program import NONE, Program
 from mixplan.solve.solver import Context
 from mixplan.tables import with_units
@@ -52,13 +53,9 @@ def _warning(rows: pd.DataFrame) -> str:
     if len(years) > MOST_YEARS_LISTED:
         when = f"{len(years)} periods from {years[0]} to {years[-1]}"
     subject = "" if worst["name"] == SYSTEM else f"{worst['name']}: "
-    amount = f"{'up to ' if len(rows) > 1 else ''}{_number(worst['amount'])} {worst['unit']}"
-    also = f" (the plan itself: {_number(worst['baseline'])})" if worst["baseline"] else ""
+    amount = f"{'up to ' if len(rows) > 1 else ''}{figure(worst['amount'])} {worst['unit']}"
+    also = f" (the plan itself: {figure(worst['baseline'])})" if worst["baseline"] else ""
     return (
         f"the chosen portfolio breaks a limit: {subject}{worst['says']} by {amount}{also}"
         f"{f' in {when}' if years else ''}"
     )
-
-
-def _number(value: float) -> str:
-    return f"{value:,.0f}" if value >= 1000 else f"{value:.4g}"

@@ -119,16 +119,10 @@ class LimitCheck:
         )
         elastic = sparse.hstack([matrix[:, free], slack], format="csr")
         is_open = np.diff(elastic.indptr) > 0
-        columns, bounds = program.columns.iloc[free], program.rows.iloc[rows]
-        solver = Solver(
-            elastic[is_open],
-            (np.r_[columns["lower"], np.zeros(count)], np.r_[columns["upper"], np.full(count, np.inf)]),
-            (
-                (bounds["lower"].to_numpy() - settled)[is_open],
-                (bounds["upper"].to_numpy() - settled)[is_open],
-            ),
-            self.context,
-        )
+        lower, upper = program.column_bounds(free)
+        least, most = ((side - settled)[is_open] for side in program.row_bounds(rows))
+        columns = np.r_[lower, np.zeros(count)], np.r_[upper, np.full(count, np.inf)]
+        solver = Solver(elastic[is_open], columns, (least, most), self.context)
         solver.minimise(
             np.r_[np.zeros(len(free)), 1 / solver.sizes[len(free) :] if weights is None else weights]
         )

@@ -3,6 +3,7 @@
 import logging
 import re
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -147,9 +148,5 @@ def _correlations(samples: pd.DataFrame) -> pd.DataFrame:
             f"price_history: {', '.join(names)} share {len(shared)} years, and a correlation needs {FEWEST_YEARS}"
         )
     matrix = shared.corr().fillna(0).clip(-1, 1)
-    pairs = [
-        (first, second, matrix.loc[first, second], len(shared))
-        for position, first in enumerate(names)
-        for second in names[position + 1 :]
-    ]
+    pairs = [(*pair, matrix.loc[pair], len(shared)) for pair in combinations(names, 2)]
     return pd.DataFrame(pairs, columns=["first", "second", "correlation", "years"])

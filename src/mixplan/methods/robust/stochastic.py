@@ -73,7 +73,7 @@ class StochasticProgram:
         is_operation = np.diff(program.matrix[:, own].indptr) > 0
         self._operation_rows = np.flatnonzero(is_operation)
         fleet, operation = program.matrix[~is_operation], program.matrix[is_operation]
-        subproblems = [
+        parts = [
             self._placed(fleet, 0),
             *(self._placed(operation, number) for number in range(len(samples))),
         ]
@@ -90,7 +90,7 @@ class StochasticProgram:
             program,
             columns=columns,
             rows=pd.concat(rows, ignore_index=True),
-            matrix=sparse.vstack(subproblems, format="csr"),
+            matrix=sparse.vstack(parts, format="csr"),
             costs=program.costs.iloc[:0],
         )
 
@@ -123,10 +123,8 @@ class StochasticProgram:
         )
         duals = None
         if solution.duals is not None:
-            count, first = (
-                len(by_sample) * len(self._operation_rows),
-                len(self.single.rows) - len(self._operation_rows),
-            )
+            count = len(by_sample) * len(self._operation_rows)
+            first = len(self.single.rows) - len(self._operation_rows)
             duals = np.zeros(len(self.single.rows))
             duals[self._operation_rows] = (
                 solution.duals[first : first + count].reshape(len(by_sample), -1).sum(axis=0)

@@ -72,7 +72,7 @@ class ToleranceSearch:
     def tolerance_if_fixed(self, plan: np.ndarray, budget: float) -> float:
         """θ for a plan whose capacities are fixed and whose operation is solved again."""
         fixed = self.program.decisions
-        lower, upper = (self.program.columns[side].to_numpy()[fixed] for side in ("lower", "upper"))
+        lower, upper = self.program.column_bounds(fixed)
         self.solver.bound_columns(fixed, plan[fixed], plan[fixed])
         tolerance, _ = self.widest(budget)
         self.solver.bound_columns(fixed, lower, upper)

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mixplan.report.charts import Figure, category, colour, mark, quantity, rescaled, stacked
+from mixplan.report.charts import Figure, category, colour, mark, quantity, rescaled, yearly_bars
 from mixplan.report.colours import NEUTRAL, neutral_colours
 from mixplan.report.figures.plan import PLAN
 from mixplan.report.results import Results
@@ -42,12 +42,7 @@ def value_added(results: Results, plans: pd.DataFrame | None = None) -> Figure |
     data = table.groupby([*PLAN, "year", "sector"], sort=False, as_index=False)["value_added"].sum()
     data, unit = rescaled(data, "value_added", f"{results.currency}/yr", [*PLAN, "year"])
     colours = neutral_colours(shown) | {OTHERS: SOURCE_COLOURS["Rest of economy"]}
-    chart = stacked(
-        "bar",
-        category("year", "Year"),
-        quantity("value_added", f"Value added ({unit})"),
-        colour("sector", colours, data),
-    )
+    chart = yearly_bars("value_added", f"Value added ({unit})", colour("sector", colours, data))
     caption = "At the prices and with the recipes of the table's year."
     return Figure("value_added", "Value added by sector", caption, data, chart)
 
@@ -82,12 +77,7 @@ def _sources(
         [*PLAN, "year", "source"], sort=False, as_index=False
     )
     data, unit = rescaled(by_year[["co2"]].mean(), "co2", "t/yr", [*PLAN, "year"])
-    chart = stacked(
-        "bar",
-        category("year", "Year"),
-        quantity("co2", f"CO2 ({unit})"),
-        colour("source", SOURCE_COLOURS, data),
-    )
+    chart = yearly_bars("co2", f"CO2 ({unit})", colour("source", SOURCE_COLOURS, data))
     return Figure(name, title, caption, data, chart)
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from mixplan.methods.frontier.settings import AND
-from mixplan.report.charts import Figure, category, colour, panels, quantity, rescaled, stacked
+from mixplan.report.charts import Figure, colour, panels, rescaled, yearly_bars
 from mixplan.report.figures import plan
 from mixplan.report.figures.dispatch import dispatch
 from mixplan.report.figures.plan import PLAN, without_idle
@@ -72,8 +72,7 @@ def _backcast(results: Results, name: str, rows: pd.DataFrame) -> Figure:
     data = without_idle(pd.concat(sides, ignore_index=True), "technology", "amount")
     data = data[[*PLAN, "role", "year", "technology", "amount"]]
     data, unit = rescaled(data, "amount", rows["unit"].iloc[0], [*PLAN, "role", "year"])
-    amounts = quantity("amount", f"{name.capitalize()} ({unit})")
-    bars = stacked("bar", category("year", "Year"), amounts, colour("technology", results.colours, data))
+    bars = yearly_bars("amount", f"{name.capitalize()} ({unit})", colour("technology", results.colours, data))
     caption = "Only what was observed is shown. A plan's value is that of the period which holds the year."
     title = f"Observed and planned {name}"
     return Figure(f"backcast_{name}", title, caption, data, panels(bars, "role", data), switch=("scenario",))

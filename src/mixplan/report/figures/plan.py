@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from mixplan.report.charts import Figure, category, colour, layers, lines, quantity, rescaled, stacked, years
+from mixplan.report.charts import Figure, colour, layers, lines, quantity, rescaled, yearly_bars, years
 from mixplan.report.colours import neutral_colours
 from mixplan.report.results import Results
 
@@ -57,12 +57,7 @@ def costs(results: Results, plans: pd.DataFrame | None = None) -> Figure:
     )
     data, unit = rescaled(data.sort_values("year", kind="stable"), "cost", results.currency, [*PLAN, "year"])
     kinds = neutral_colours(list(dict.fromkeys([*COST_KINDS, *data["kind"]])))
-    chart = stacked(
-        "bar",
-        category("year", "Period"),
-        quantity("cost", f"Discounted cost ({unit})"),
-        colour("kind", kinds, data),
-    )
+    chart = yearly_bars("cost", f"Discounted cost ({unit})", colour("kind", kinds, data), "Period")
     caption = (
         "Each bar is a whole period, discounted to the first year, so the bars add up to the plan's cost."
     )
@@ -113,10 +108,5 @@ def _by_year(
     name: str = "",
 ) -> Figure:
     data, shown = rescaled(without_idle(data, "technology", column), column, unit, [*PLAN, "year"])
-    chart = stacked(
-        "bar",
-        category("year", "Year"),
-        quantity(column, f"{axis} ({shown})"),
-        colour("technology", results.colours, data),
-    )
+    chart = yearly_bars(column, f"{axis} ({shown})", colour("technology", results.colours, data))
     return Figure(name or column, title, caption, data, chart)
