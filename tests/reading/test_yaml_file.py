@@ -83,7 +83,7 @@ ALIASES = "l0: &l0 [1, 1]\n" + "".join(f"l{n + 1}: &l{n + 1} [*l{n}, *l{n}]\n" f
         ("a:\n    b: 1\n  c: 2", "row 3: .*indentation"),
         ("a: !!python/name:print", "tags such as"),
         ("a: &a [*a]", "no finished &a"),
-        ("a: {<<: 1}", "takes a block of keys"),
+        ("a: {<<: 1}", "takes a mapping"),
         ("[1]: 2", "a key must be a word"),
         pytest.param("a: " + "[" * 5000, "limit of 40 levels", id="nesting"),
         pytest.param(ALIASES, "limit of 200,000 values", id="aliases"),

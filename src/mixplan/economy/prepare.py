@@ -1,4 +1,4 @@
-"""The steps from a case's `economy` block to the tables that the model reads."""
+"""The steps from a case's `economy` section to the tables that the model reads."""
 
 import pandas as pd
 

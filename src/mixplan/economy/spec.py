@@ -1,4 +1,4 @@
-"""The `economy` block of a case, and its `trends`."""
+"""The `economy` section of a case, and its `trends`."""
 
 from pydantic import Field, NonNegativeFloat
 

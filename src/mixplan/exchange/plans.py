@@ -49,10 +49,9 @@ def add_parameter(
 
 def add_variable_output(imported: Imported, name: str, rows: pd.DataFrame) -> None:
     for row in rows[rows["capacity"] > 0].itertuples():
-        share = min(row.generation / row.capacity / HOURS_PER_YEAR, 1)
-        add_parameter(
-            imported, (name, "availability"), row.year, share, "", "the plan's generation over its capacity"
-        )
+        capacity_factor = min(row.generation / row.capacity / HOURS_PER_YEAR, 1)
+        source = "the plan's generation over its capacity"
+        add_parameter(imported, (name, "availability"), row.year, capacity_factor, "", source)
     add_parameter(imported, (name, "output_sd"), None, ASSUMED_SPREADS["output"], "", "assumed")
 
 

@@ -33,7 +33,7 @@ def import_pypsa(path: Path) -> Imported:
         _add_costs(imported, name, rows)
         if _SHEDDING.search(name):
             imported.settings.setdefault("hold", []).append(name)
-            imported.assumed.append(f"{name} is unserved load, so it is held as it is.")
+            imported.assumed.append(f"{name} is unserved load, so it is fixed as it is.")
         elif imported.technologies[name]["kind"] == "dispatchable" and rows["generation"].any():
             running_costs[name] = (rows["variable"] + rows["fuel_cost"]).sum() / rows["generation"].sum()
     _add_prices(imported, totals)

@@ -81,7 +81,7 @@ def _compare(name: str, old: Run, new: Run) -> Iterator[str]:
     for run in (old, new):
         if not (run.folder / LISTING).is_file():
             raise InputError("has no tables; run its study to the end", Place(str(run.folder)))
-        if not _is_whole(run):
+        if not _is_finished(run):
             yield f"{name}: the last run in {run.folder} stopped early; its plans are from earlier inputs"
     inputs = list(dict.fromkeys([*_cell_changes(old, new), *_step_changes(old, new)]))
     moved = list(movements(old.folder, new.folder))
@@ -94,7 +94,7 @@ def _compare(name: str, old: Run, new: Run) -> Iterator[str]:
         yield from (f"    {line}" for line in lines)
 
 
-def _is_whole(run: Run) -> bool:
+def _is_finished(run: Run) -> bool:
     made = {path: sha256 for record in run.records.values() for path, sha256 in record.outputs.items()}
     return all(
         made.get(path, sha256) == sha256

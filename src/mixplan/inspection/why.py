@@ -31,7 +31,7 @@ def why(study: str, scenario: str | None, plan: str | None) -> dict[str, Any]:
     solves = _solves(lineage, study, scenario)
     solve, plan, workings = _plan(solves, plan)
     trace = lineage.trace(_workings_path(solve))
-    _require_whole(lineage, [step.record for step in trace.walk() if step.record.study == study])
+    _require_intact(lineage, [step.record for step in trace.walk() if step.record.study == study])
     warn_if_out_of_date(lineage, trace)
 
     inputs = {name: list(map(Path, paths)) for name, paths in solve.named.items()}
@@ -53,7 +53,7 @@ def why(study: str, scenario: str | None, plan: str | None) -> dict[str, Any]:
     }
 
 
-def _require_whole(lineage: Lineage, records: list[Record]) -> None:
+def _require_intact(lineage: Lineage, records: list[Record]) -> None:
     checksums = Checksums()
     if not all(lineage.holds(record, checksums) for record in records):
         raise MixplanError(f"the results of {records[0].study} are unfinished or were edited; run it again")
@@ -68,7 +68,7 @@ def _solves(lineage: Lineage, study: str, scenario: str | None) -> list[Record]:
     collected = {record.study: record for record in lineage.records if record.rule == "collect"}
     if study not in collected:
         raise InputError(f"{unknown('study with results', study, collected)}; `mixplan run` makes results")
-    _require_whole(lineage, [collected[study]])
+    _require_intact(lineage, [collected[study]])
     scenarios = collected[study].stamp.settings["scenarios"]
     if scenario is not None and scenario not in scenarios:
         raise InputError(unknown("scenario", scenario, scenarios))
@@ -121,14 +121,16 @@ def _notes(effects: Effects, solve: Record, unranked: list[str]) -> list[str]:
         notes.append("A row with a range rises whole: its low, its value and its high.")
     if not effects.has_duals:
         notes.append(
-            "This plan has no duals in money, so only costs are ranked, with the plan held as it is. "
+            "This plan has no duals in money, so only costs are ranked, with the plan fixed as it is. "
             "For demand, limits and caps, ask a least_cost study."
         )
     else:
         if solve.stamp.settings["method"] != "least_cost":
-            notes.append("The method's own targets, such as a bound on CO2, are held where they are.")
+            notes.append("The method's own targets, such as a bound on CO2, are fixed where they are.")
         if effects.has_integers:
-            notes.append("Integer decisions (whole units, build charges) are held as they are in this plan.")
+            notes.append(
+                "Integer decisions (`unit_size`, `build_charge`) are fixed as they are in this plan."
+            )
         if unranked:
             notes.append(f"Not ranked, since they act in steps or before the model: {', '.join(unranked)}.")
     if set(solve.details.get("status", ())) - {"optimal", "infeasible"}:

@@ -50,7 +50,7 @@ def check_size(rows: int, columns: int, place: Place) -> None:
 
 
 def shown(cell: Cell) -> str:
-    """A cell as text, with whole numbers as a spreadsheet shows them: 2030, not 2030.0."""
+    """A cell as text, with integers as a spreadsheet shows them: 2030, not 2030.0."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
     return "" if cell is None else str(cell)

@@ -1,4 +1,4 @@
-"""The base of every block of settings: frozen, and refusing keys that it does not know."""
+"""The base of every section of settings: frozen, and refusing keys that it does not know."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -100,7 +100,7 @@ def _shortened(value: object) -> str:
 
 
 def nested(settings: object, kind: type[Spec]) -> Iterator[Spec]:
-    """Every block of one kind, at any depth of the settings."""
+    """Every section of one kind, at any depth of the settings."""
     if isinstance(settings, kind):
         yield settings
     elif isinstance(settings, BaseModel | dict):

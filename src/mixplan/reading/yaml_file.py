@@ -21,7 +21,7 @@ KeyPath = tuple[str | int, ...]
 
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False, ".inf": float("inf")}
-_WHOLE = re.compile(r"[-+]?(0|[1-9][0-9]{0,17})")
+_INTEGER = re.compile(r"[-+]?(0|[1-9][0-9]{0,17})")
 _DECIMAL = re.compile(r"[-+]?((0|[1-9][0-9]{0,17})(\.[0-9]*|(?=[eE]))|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
 _MERGE = "<<"
 _TOO_DEEP = f"nested deeper than the limit of {limits.YAML_DEPTH} levels"
@@ -34,7 +34,7 @@ class Document:
     lines: dict[KeyPath, int] = field(default_factory=dict)
 
     def under(self, keys: KeyPath) -> Any:
-        """The content below these keys; an absent or empty block is an empty mapping."""
+        """The content below these keys; an absent or empty section is an empty mapping."""
         content = self.content
         for key in keys:
             if isinstance(content, dict):
@@ -42,7 +42,7 @@ class Document:
         return {} if content is None else content
 
     def place(self, keys: KeyPath) -> Place:
-        """Where a key stands or, if it is absent, the nearest block around it."""
+        """Where a key stands or, if it is absent, the nearest section around it."""
         while keys and keys not in self.lines:
             keys = keys[:-1]
         return Place(self.file, self.lines.get(keys))
@@ -157,7 +157,7 @@ class _Composer:
             row = _row(event)
             place = Place(self._file, row)
             if not isinstance(event, yaml.ScalarEvent):
-                raise InputError("a key must be a word, not a list, a block or an alias", place)
+                raise InputError("a key must be a word, not a list, a mapping or an alias", place)
             key = event.value if event.style else _unquoted(event.value)
             if key in entries:
                 self.faults.add(f"the key {key!r} is given twice; first in row {entries[key][0]}", place)
@@ -174,7 +174,7 @@ class _Composer:
         entries: dict[Any, tuple[int, _Node]] = {}
         for parent in reversed(parents):
             if parent.children is None or parent.is_list:
-                raise InputError("`<<` takes a block of keys, or a list of them", Place(self._file, row))
+                raise InputError("`<<` takes a mapping, or a list of them", Place(self._file, row))
             entries |= parent.children
         return entries
 
@@ -191,7 +191,7 @@ def _unquoted(text: str) -> str:
 def _plain_value(text: str) -> Any:
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
-    if _WHOLE.fullmatch(text):
+    if _INTEGER.fullmatch(text):
         return int(text)
     if not _DECIMAL.fullmatch(text):
         return _unquoted(text)

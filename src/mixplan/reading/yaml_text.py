@@ -11,7 +11,7 @@ _QUOTED_OR_COMMENT = re.compile(r"""((?<![^\s\[{,:：，])(?:"[^"]*"|'[^']*')|(?
 _WIDE_COLON_AFTER_KEY = re.compile(r"^( *[^\s:：\-\[{][^:：\[{]*| *- +[a-z_]+)： ?")
 _WIDE_COLON_IN_BRACES = re.compile(r"((?:[{,，]) ?[\w.]+)： ?")
 _WIDE_COMMA = re.compile(r"(?<=[!-~])， ?(?=[!-~]|$)|， ?(?=\w+: )")
-_OPENS_TEXT_BLOCK = re.compile(r"(?:^|[:-] +)[|>][-+\d]{0,2} *(#.*)?$")
+_OPENS_LONG_TEXT = re.compile(r"(?:^|[:-] +)[|>][-+\d]{0,2} *(#.*)?$")
 
 
 def mend(text: str, file: str) -> str:
@@ -42,14 +42,14 @@ def _refuse_mixed_indentation(lines: list[str], file: str) -> None:
 
 
 def _mended_lines(lines: list[str]) -> Iterator[str]:
-    text_block_under: int | None = None
+    long_text_under: int | None = None
     for line in lines:
         indent = re.sub(r"\s", " ", re.sub("[\t\u3000]", "  ", _indentation(line)))
-        if text_block_under is not None and (len(indent) > text_block_under or not line.strip()):
+        if long_text_under is not None and (len(indent) > long_text_under or not line.strip()):
             yield indent + line.lstrip()
             continue
         mended = indent + _mended_signs(line.strip())
-        text_block_under = len(indent) if _OPENS_TEXT_BLOCK.search(mended) else None
+        long_text_under = len(indent) if _OPENS_LONG_TEXT.search(mended) else None
         yield mended
 
 

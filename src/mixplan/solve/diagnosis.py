@@ -44,7 +44,7 @@ def diagnose(
 
 
 def _easiest_to_explain(program: Program, context: Context) -> Program:
-    """A least shortfall in whole units can take minutes to prove, and seldom are the units at fault."""
+    """A least shortfall with integers can take minutes to prove, and seldom are they at fault."""
     divisible = replace(program, columns=program.columns.assign(integer=False))
     is_integer = program.columns["integer"].any()
     return divisible if is_integer and not Solver.of(divisible, context).solve().found else program

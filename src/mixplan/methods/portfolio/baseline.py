@@ -46,7 +46,7 @@ class Mix:
         return cls(generation, capacity, periods, np.zeros(len(system.periods)))
 
     def scaled(self, factors: np.ndarray) -> Self:
-        """Capacity moves with generation, so full-load hours stay the plan's."""
+        """Capacity moves with generation, so capacity factors stay the plan's."""
         return replace(self, generation=self.generation * factors, capacity=self.capacity * factors)
 
 

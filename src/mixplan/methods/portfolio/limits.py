@@ -1,4 +1,4 @@
-"""Holds a mix on the one model, and finds the limits of the case that it breaks.
+"""Fixes a mix on the one model, and finds the limits of the case that it breaks.
 
 The yearly limits are tried on the mix as it stands. Then each period is operated slot by slot, as
 near to the mix's generation as its capacity allows.
@@ -72,7 +72,9 @@ class LimitCheck:
                 size = self.problem.values(name, "unit_size")
                 off = np.abs(new - size * np.round(new / size))
                 for p in np.flatnonzero(off > NOTICEABLE * np.maximum(new, size)):
-                    yield Breach(int(p), name, "unit_size", "whole units are missed", off[p], "MW")
+                    yield Breach(
+                        int(p), name, "unit_size", "a multiple of the unit size is missed", off[p], "MW"
+                    )
 
     def operation(self, p: int) -> Iterator[Breach]:
         program, system, hours = self.program, self.problem.system, self.problem.slots.weight

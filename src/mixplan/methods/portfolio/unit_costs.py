@@ -1,4 +1,4 @@
-"""Each technology's cost per MWh by component, and how those costs move together."""
+"""Each technology's levelised cost (LCOE) by component, and how those costs move together."""
 
 import logging
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""The capacity credit of each variable technology in each month."""
+"""The capacity credit, as effective load-carrying capability (ELCC), of each variable technology by month."""
 
 import numpy as np
 import pandas as pd

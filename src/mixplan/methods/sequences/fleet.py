@@ -73,7 +73,7 @@ def _usable_share(problem: Problem, name: str) -> float:
 
 
 def _unit_sizes(problem: Problem, name: str, megawatts: float, peak: float) -> list[float]:
-    """Whole units, and one more for what is left."""
+    """Units of full size, and one more for what is left."""
     if not megawatts:
         return []
     if not first(problem, name, "outage_rate") or problem.system.technologies[name].kind == "import":
@@ -83,5 +83,5 @@ def _unit_sizes(problem: Problem, name: str, megawatts: float, peak: float) -> l
     else:
         size = ASSUMED_UNIT_SHARE * peak
         log.warning(f"{name} has no `unit_size`, so capacity credit assumes units of {size:,.4g} MW")
-    whole, rest = divmod(megawatts, size)
-    return [size] * int(whole) + [rest]
+    count, rest = divmod(megawatts, size)
+    return [size] * int(count) + [rest]

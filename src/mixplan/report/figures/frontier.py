@@ -1,4 +1,4 @@
-"""The frontiers and surfaces, and what they say."""
+"""The Pareto frontiers and surfaces, and what they say."""
 
 import pandas as pd
 

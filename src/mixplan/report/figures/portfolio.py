@@ -143,7 +143,9 @@ def unit_costs(results: Results) -> Figure | None:
     )
     chart = {"hconcat": [side | {"width": 270, "height": height} for side in (cost, spread)]}
     title = f"Cost per MWh and its spread in {data['year'].max()}"
-    caption = "At the plan's full-load hours. Spreads do not add up: independent ones combine as squares."
+    caption = (
+        "The LCOE at the plan's capacity factors. Spreads do not add up: independent ones combine as squares."
+    )
     return Figure("unit_costs", title, caption, data, chart, ("scenario",))
 
 

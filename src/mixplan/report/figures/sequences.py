@@ -67,7 +67,7 @@ def checks(results: Results) -> Figure:
     )
     limit = {"mark": {"type": "rule", "color": GREY}, "encoding": {"x": {"datum": 1}}}
     caption = (
-        "Points left of the line pass. A history with few distinct values, as wind speeds in whole knots give, "
+        "Points left of the line pass. A history with few distinct values, as wind speeds rounded to knots give, "
         "is always at some K-S distance from the generated years, whose values are continuous."
     )
     return Figure("checks", "How near the generated years come", caption, data, layers(limit, points))
@@ -135,7 +135,7 @@ def credit(results: Results) -> Figure | None:
     shades = colour("basis", SHADES | {"mean output": GREY}, data)
     chart = lines(_months("month"), share("value", "Share of capacity"), shades)
     caption = (
-        "The extra load that each MW lets the first period's fleet carry at the same loss-of-load expectation. "
+        "The ELCC: the extra load that each MW lets the first period's fleet carry at the same LOLE. "
         "It is below the mean output where that comes at the wrong hours."
     )
     return Figure("credit", "Capacity credit by month", caption, data, panels(chart, "technology", data))

@@ -62,7 +62,7 @@ class SeriesTable:
         if (is_wrong := (numbers != np.round(numbers)) | (numbers < 0) | (numbers > most)).any():
             position = int(np.argmax(is_wrong))
             cause = f"{self.labels[column]} is {shown(self.cells(column)[position])!r}"
-            raise InputError(f"{cause}, not a whole number from 0 to {most}", self.place(position))
+            raise InputError(f"{cause}, not an integer from 0 to {most}", self.place(position))
         return numbers.astype(int)
 
     def mostly(self, column: int, holds: Callable[[Cell], bool]) -> bool:
