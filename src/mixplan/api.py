@@ -10,7 +10,6 @@ import pandas as pd
 from mixplan.case.resolve import resolve
 from mixplan.case.scenario import Scenario
 from mixplan.case.schema import Case, Overrides, read_case
-from mixplan.case.system import SYSTEM
 from mixplan.case.unused import warn_of_unused
 from mixplan.economy.prepare import read_economy, split_economy
 from mixplan.errors import Faults, InputError, MixplanError, Place, unknown
@@ -27,7 +26,6 @@ from mixplan.reading.yaml_file import Document
 from mixplan.series.cut import cut_year, weather_of
 from mixplan.series.history import read_history
 from mixplan.series.slots import Slots
-from mixplan.series.spec import LOAD
 from mixplan.series.time_spec import Refinement, RefinementOrSwitch
 from mixplan.solve.solver import Context
 from mixplan.solve.spec import SolverSpec

@@ -6,7 +6,7 @@ from typing import Any
 
 from mixplan.errors import MixplanError
 from mixplan.inspection.why import why
-from mixplan.lineage.render import describe_place
+from mixplan.lineage.render import describe_place, zone_apart
 from mixplan.numbers import amount, figure, readable
 
 
@@ -16,7 +16,12 @@ def main(study: str, scenario: str | None, plan: str | None, top: int, as_json: 
     found = why(study, scenario, plan)
     count = len(found["cells"])
     found["cells"] = found["cells"][: top or None]
-    print(json.dumps(found, indent=1, ensure_ascii=False) if as_json else "\n".join(_lines(found, count)))
+    if as_json:
+        print(
+            json.dumps(found | {"cells": list(map(zone_apart, found["cells"]))}, indent=1, ensure_ascii=False)
+        )
+    else:
+        print("\n".join(_lines(found, count)))
 
 
 def _lines(found: dict[str, Any], count: int) -> Iterator[str]:

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixplan.case.areas import SYSTEM, located
 from mixplan.case.parameters import Key, Track
-from mixplan.case.system import SYSTEM
 from mixplan.inspection.envelope import Envelope, OtherModelError
 from mixplan.model.problem import Problem
 from mixplan.model.workings import as_planned, by_year
 
 RISE = 0.01
 NUDGE = 1e-6
-DEMAND = (SYSTEM, "demand")
 
 
 @dataclass(frozen=True)
@@ -23,8 +22,8 @@ class Effects:
     cost: float
     cells: pd.DataFrame
     """Those with a slope: `per_unit` of the model's unit, and the `effect` of a rise by 1%. Largest first."""
-    load: float | None
-    """The effect of 1% more load, where a series and no cell gives the demand."""
+    loads: dict[str, float]
+    """By zone, the effect of 1% more load, where a series and no cell gives the demand."""
     has_duals: bool
     has_integers: bool
 
@@ -37,9 +36,13 @@ def find_effects(
     A row rises whole, with its range, so its effect is that of 1% on the point for which the plan was made.
     """
     years, exposures = problem.parameters.years, by_year(workings, "exposure", problem)
-    has_own_demand = not (problem.given(*DEMAND) or problem.system.has_economy) and problem.slots.has_load
-    load = problem.demand()[0] if has_own_demand else None
-    planned = as_planned(problem.with_values({DEMAND: load}) if load else problem, workings)
+    zones = [
+        zone
+        for zone in problem.system.zones_of()
+        if problem.slots.has_load and zone not in problem.demand_shares
+    ]
+    loads = {zone: load for zone in zones if (load := problem.demand(zone)[0])}
+    planned = as_planned(problem.with_values({_demand(zone): load for zone, load in loads.items()}), workings)
     envelope = _envelope(planned, workings)
     points = {key: track.value for key, track in planned.parameters.tracks.items()}
     for key, cost in by_year(workings, "cost", problem).items():
@@ -70,10 +73,18 @@ def find_effects(
     return Effects(
         cost=float(sum(amounts.sum() for amounts in workings.loc[workings["what"] == "cost", "amount"])),
         cells=ranked,
-        load=envelope.change(DEMAND, np.full(len(years), RISE * load)) if envelope and load else None,
+        loads={
+            zone: envelope.change(_demand(zone), np.full(len(years), NUDGE * load)) * RISE / NUDGE
+            for zone, load in loads.items()
+            if envelope
+        },
         has_duals=envelope is not None,
         has_integers=envelope is not None and envelope.has_integers,
     )
+
+
+def _demand(zone: str) -> Key:
+    return located(SYSTEM, zone), "demand"
 
 
 def _envelope(problem: Problem, workings: pd.DataFrame) -> Envelope | None:

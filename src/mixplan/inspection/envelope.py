@@ -54,7 +54,7 @@ class Envelope:
                 for keys, label in members(family, constraint.axes)
                 if (place := (family, label["name"], label["period"])) in duals
             ]
-            self._worth = self._worth_of_slack(model)
+            self._worth = [self._worth_of_slack(model, call) for call in self._binding]
         with watching() as self._in_costs:
             self._weights = self._discount_weights(model)
         self.has_integers = bool(columns["integer"].any())
@@ -63,7 +63,7 @@ class Envelope:
         if (
             duals
             or np.count_nonzero(self._x) < len(values)
-            or not np.abs(self._worth).sum() <= TOLERANCE * size
+            or not sum(np.abs(worth).sum() for worth in self._worth) <= TOLERANCE * size
         ):
             raise OtherModelError
 
@@ -72,10 +72,17 @@ class Envelope:
 
     def change(self, key: Key, nudge: np.ndarray) -> float:
         """The change in the cost through the constraints and annuities, for a small `nudge` in each year."""
-        problem = self._problem
+        problem, system = self._problem, self._problem.system
+        # A number moves no row that lies wholly outside its area.
+        line = system.lines.get(key[0])
+        zones = {line.from_, line.to} if line else set(system.zones_of(system.split(key[0])[1]))
         with PauseGC():
             model = declare(problem.with_values({key: problem.parameters.tracks[key].value + nudge}))
-            total = float(np.nansum(self._worth_of_slack(model) - self._worth))
+            total = sum(
+                float(np.nansum(self._worth_of_slack(model, call) - worth))
+                for call, worth in zip(self._binding, self._worth, strict=True)
+                if not zones.isdisjoint(system.zones_of(system.split(call.label["name"])[1]))
+            )
         if self._discounts_by(key):
             for (name, parameter, period), rise in (
                 (self._discount_weights(model) / self._weights - 1).dropna().items()
@@ -90,16 +97,13 @@ class Envelope:
     def _discount_weights(model: Model) -> pd.Series:
         return cost_terms(model).groupby(["name", "parameter", "period"])["weight"].sum()
 
-    def _worth_of_slack(self, model: Model) -> np.ndarray:
+    def _worth_of_slack(self, model: Model, call: _Binding) -> np.ndarray:
         """What it would cost to bring each row back to its bound. NaN for one that its rule leaves out."""
-        worth = [np.empty(0)]
-        for call in self._binding:
-            slots, slack = call.duals.index.to_numpy(), np.full(len(model.problem.slots), np.nan)
-            if rows := rows_of(model, call.keys, call.label):
-                activity = np.bincount(rows.rows, rows.coefficients * self._x[rows.columns], len(rows.slots))
-                slack[rows.slots] = np.where(np.isfinite(rows.upper), rows.upper, rows.lower) - activity
-            worth.append(call.duals.to_numpy() * slack[slots])
-        return np.concatenate(worth)
+        slack = np.full(len(model.problem.slots), np.nan)
+        if rows := rows_of(model, call.keys, call.label):
+            activity = np.bincount(rows.rows, rows.coefficients * self._x[rows.columns], len(rows.slots))
+            slack[rows.slots] = np.where(np.isfinite(rows.upper), rows.upper, rows.lower) - activity
+        return call.duals.to_numpy() * slack[call.duals.index.to_numpy()]
 
 
 def _unpacked(workings: pd.DataFrame, what: str) -> pd.DataFrame:

@@ -6,9 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from mixplan.case.areas import AT, SYSTEM
 from mixplan.tables import read_results, units_of
 
 PLAN = ["scenario", "plan"]
+MOVING = (("capacity", "capacity"), ("generation", "generation"), ("lines", "capacity"), ("lines", "sent"))
 NOISE = 1e-6
 """Of a column's largest value. Solvers are no more exact."""
 
@@ -18,9 +20,10 @@ def movements(before: Path, after: Path) -> Iterator[str]:
     by_plan: dict[tuple[str, str], list[str]] = {}
     for plan, line in _summaries(old["summary"], new["summary"]):
         by_plan.setdefault(plan, []).append(line)
-    for name in ("capacity", "generation"):
-        for plan, line in _technologies(old[name], new[name], name):
-            by_plan.setdefault(plan, []).append(line)
+    for name, column in MOVING:
+        if name in old and name in new:
+            for plan, line in _technologies(_named(old[name]), _named(new[name]), column):
+                by_plan.setdefault(plan, []).append(line)
     for (scenario, label), lines in by_plan.items():
         yield f"scenario {scenario}, plan {label}"
         yield from (f"  {line}" for line in lines)
@@ -40,6 +43,15 @@ def _summaries(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[tuple[tuple[str
             was, now = before[plan][column], after[plan][column]
             if not _are_alike(pd.DataFrame([was]), pd.DataFrame([now])):
                 yield plan, f"{column}: {_move(was, now, units_of(new).get(column, ''))}"
+
+
+def _named(table: pd.DataFrame) -> pd.DataFrame:
+    """With a line, or a technology in its zone, in the column `technology`."""
+    if "line" in table:
+        return table.assign(technology="the line " + table["line"])
+    if "zone" not in table or (table["zone"] == SYSTEM).all():
+        return table
+    return table.assign(technology=table["technology"] + AT + table["zone"])
 
 
 def _technologies(old: pd.DataFrame, new: pd.DataFrame, column: str) -> Iterator[tuple[tuple[str, str], str]]:

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from mixplan.case.areas import SYSTEM, located
 from mixplan.errors import InputError, MixplanError, unknown
 from mixplan.inspection.doubts import warn_if_out_of_date
 from mixplan.inspection.effects import RISE, Effects, find_effects
@@ -13,14 +14,26 @@ from mixplan.lineage.records import FORMAT_VERSION, RESULTS, Record
 from mixplan.lineage.render import describe_series
 from mixplan.lineage.trace import Lineage, Step
 from mixplan.methods import settings_of
+from mixplan.model.problem import Problem
 from mixplan.model.workings import WORKINGS
-from mixplan.series.spec import LOAD
 from mixplan.series.time_spec import TimeSpec
 from mixplan.tables import read_table
 from mixplan.workflow.job import Job
 from mixplan.workflow.stored import read_problem
 
-CELL_FIELDS = ("file", "sheet", "row", "column", "name", "parameter", "year", "written", "source", "unit")
+CELL_FIELDS = (
+    "file",
+    "sheet",
+    "row",
+    "column",
+    "name",
+    "parameter",
+    "zone",
+    "year",
+    "written",
+    "source",
+    "unit",
+)
 STEPWISE = ("lead_time", "co2_peak_year")
 """These add or remove whole rows, so that the cost has no slope in them."""
 
@@ -31,13 +44,14 @@ def why(study: str, scenario: str | None, plan: str | None) -> dict[str, Any]:
     solves = _solves(lineage, study, scenario)
     solve, plan, workings = _plan(solves, plan)
     trace = lineage.trace(_workings_path(solve))
-    _require_whole(lineage, [step.record for step in trace.walk() if step.record.study == study])
+    _require_intact(lineage, [step.record for step in trace.walk() if step.record.study == study])
     warn_if_out_of_date(lineage, trace)
 
     inputs = {name: list(map(Path, paths)) for name, paths in solve.named.items()}
     time = TimeSpec.model_validate(solve.stamp.settings["time"])
     problem = read_problem(Job(inputs, {}, {"time": time, "seed": solve.seed}, solve.wildcards, threads=1))
     cells, unranked = read_table(inputs["parameters"][0].with_name("cells.parquet")), _unranked(trace)
+    cells["zone"] = cells.get("zone", "")
     bends = settings_of(solve.stamp.settings["method"]).ranges_bend_at_value
     effects = find_effects(problem, cells[~cells["parameter"].isin(unranked)], workings, bends)
     return {
@@ -49,11 +63,13 @@ def why(study: str, scenario: str | None, plan: str | None) -> dict[str, Any]:
         "currency": problem.system.currency,
         "rise": RISE,
         "notes": _notes(effects, solve, unranked),
-        "cells": sorted(_cells(effects) + _load(effects, trace), key=lambda cell: -abs(cell["effect"])),
+        "cells": sorted(
+            _cells(effects) + _loads(effects, trace, problem), key=lambda cell: -abs(cell["effect"])
+        ),
     }
 
 
-def _require_whole(lineage: Lineage, records: list[Record]) -> None:
+def _require_intact(lineage: Lineage, records: list[Record]) -> None:
     checksums = Checksums()
     if not all(lineage.holds(record, checksums) for record in records):
         raise MixplanError(f"the results of {records[0].study} are unfinished or were edited; run it again")
@@ -68,7 +84,7 @@ def _solves(lineage: Lineage, study: str, scenario: str | None) -> list[Record]:
     collected = {record.study: record for record in lineage.records if record.rule == "collect"}
     if study not in collected:
         raise InputError(f"{unknown('study with results', study, collected)}; `mixplan run` makes results")
-    _require_whole(lineage, [collected[study]])
+    _require_intact(lineage, [collected[study]])
     scenarios = collected[study].stamp.settings["scenarios"]
     if scenario is not None and scenario not in scenarios:
         raise InputError(unknown("scenario", scenario, scenarios))
@@ -103,14 +119,19 @@ def _cells(effects: Effects) -> list[dict[str, Any]]:
     return table.where(table.notna(), None).to_dict("records")
 
 
-def _load(effects: Effects, trace: Step) -> list[dict[str, Any]]:
-    if effects.load is None:
-        return []
-    step = next(step for step in trace.walk() if step.record.rule == "series")
-    series = describe_series(LOAD, step.record.stamp.settings["series"][LOAD])
-    place = {"file": series["file"], "sheet": series["sheet"], "column": ", ".join(series["columns"])}
-    what = {"name": "system", "parameter": "demand", "written": "the load series", "source": ""}
-    return [dict.fromkeys([*CELL_FIELDS, "per_unit"]) | place | what | {"effect": effects.load}]
+def _loads(effects: Effects, trace: Step, problem: Problem) -> list[dict[str, Any]]:
+    cells = []
+    for zone, effect in effects.loads.items():
+        step, name = (
+            next(step for step in trace.walk() if step.record.rule == "series"),
+            str(problem.load_series(zone)),
+        )
+        series = describe_series(name, step.record.stamp.settings["series"][name])
+        place = {"file": series["file"], "sheet": series["sheet"], "column": ", ".join(series["columns"])}
+        what = {"name": located(SYSTEM, zone), "parameter": "demand", "zone": zone * (zone != SYSTEM)}
+        told = {"written": "the load series", "source": "", "effect": effect}
+        cells.append(dict.fromkeys([*CELL_FIELDS, "per_unit"]) | place | what | told)
+    return cells
 
 
 def _notes(effects: Effects, solve: Record, unranked: list[str]) -> list[str]:
@@ -118,17 +139,19 @@ def _notes(effects: Effects, solve: Record, unranked: list[str]) -> list[str]:
     if (effects.cells["high"] > effects.cells["low"]).any() and solve.stamp.settings[
         "method"
     ] != "least_cost":
-        notes.append("A row with a range rises integer: its low, its value and its high.")
+        notes.append("A row with a range rises whole: its low, its value and its high.")
     if not effects.has_duals:
         notes.append(
-            "This plan has no duals in money, so only costs are ranked, with the plan held as it is. "
+            "This plan has no duals in money, so only costs are ranked, with the plan fixed as it is. "
             "For demand, limits and caps, ask a least_cost study."
         )
     else:
         if solve.stamp.settings["method"] != "least_cost":
-            notes.append("The method's own targets, such as a bound on CO2, are held where they are.")
+            notes.append("The method's own targets, such as a bound on CO2, are fixed where they are.")
         if effects.has_integers:
-            notes.append("Integer decisions (whole units, build charges) are held as they are in this plan.")
+            notes.append(
+                "Integer decisions (`unit_size`, `build_charge`) are fixed as they are in this plan."
+            )
         if unranked:
             notes.append(f"Not ranked, since they act in steps or before the model: {', '.join(unranked)}.")
     if set(solve.details.get("status", ())) - {"optimal", "infeasible"}:

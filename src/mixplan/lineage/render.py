@@ -29,7 +29,11 @@ def _entry(step: Step) -> dict[str, Any]:
         "outputs": {path: record.outputs[path] for path in step.outputs},
         "after": [earlier.record.title for earlier in step.earlier],
         "files": [
-            {"file": file, "sha256": sha256, "rows": [{key: row[key] for key in ROW_FIELDS} for row in rows]}
+            {
+                "file": file,
+                "sha256": sha256,
+                "rows": [zone_apart({key: row[key] for key in ROW_FIELDS}) for row in rows],
+            }
             for file, sha256, rows in _files(step)
         ],
         "series": _series(step),
@@ -41,6 +45,11 @@ def _entry(step: Step) -> dict[str, Any]:
         "code": record.stamp.code,
         "finished": record.finished,
     }
+
+
+def zone_apart(row: dict[str, Any]) -> dict[str, Any]:
+    """For programs: `gas@coast` as the `name` gas, beside its `zone`."""
+    return row | {"name": row["name"].removesuffix(f"@{row['zone']}")} if row["zone"] else row
 
 
 def as_tree(last: Step, with_rows: bool = True) -> str:
@@ -94,9 +103,11 @@ def _series_leaves(step: Step, file: str | None) -> list[Branch]:
 
 
 def _files(step: Step) -> Iterator[tuple[str, str | None, list[dict[str, Any]]]]:
+    table = step.record.stamp.settings.get("lines")
+    lines = table and Source.model_construct(**table["file"]).label
     for file, sha256 in step.record.stamp.files.items():
         rows = [row for row in step.rows if row["file"] == file]
-        if rows or step.record.rule != "parameters":
+        if rows or step.record.rule != "parameters" or file == lines:
             yield file, sha256, rows
 
 

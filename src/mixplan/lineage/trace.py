@@ -18,6 +18,7 @@ ROW_FIELDS = (
     "column",
     "name",
     "parameter",
+    "zone",
     "year",
     "written",
     "source",
@@ -143,7 +144,7 @@ def _read_rows(cells: Path, checksum: str) -> list[dict[str, Any]]:
         rows = pq.ParquetFile(cells).read(columns=["file", *ROW_FIELDS]).to_pylist()
     except (OSError, ValueError, KeyError):
         raise InputError("is lost or damaged; run the workflow again", Place(str(cells))) from None
-    return [row | {"year": row["year"] and int(row["year"])} for row in rows]
+    return [{"zone": ""} | row | {"year": row["year"] and int(row["year"])} for row in rows]
 
 
 def locate(file: Path) -> tuple[Path, str]:

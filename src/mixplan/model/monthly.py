@@ -150,7 +150,7 @@ def add_energy_reserve(model: Model) -> None:
     # Σ the energy that plants and imports could supply ≥ demand × (1 + reserve)
     def covered(hours: dict[str, np.ndarray], p: int) -> Expression:
         possible = weighted_sum((float(hours[name][p]), model["capacity"][name, p]) for name in hours)
-        need = float((1 + margin[p]) * load[p]) * model["demand"][p]
+        need = float((1 + margin[p]) * load[p]) * model["demand"][SYSTEM, p]
         return possible - need >= -bought[p] if bought[p] < inf else SKIP
 
     need = model.constraint(
@@ -191,7 +191,7 @@ def add_negative_reserve(model: Model) -> None:
     )
     def negative_reserve(p: int) -> Expression:
         room = weighted_sum((float(depth[name][p]), model["capacity"][name, p]) for name in depth)
-        peak = stated[p] if stated else peak_per_demand[p] * model["demand"][p]
+        peak = stated[p] if stated else peak_per_demand[p] * model["demand"][SYSTEM, p]
         return room - share[p] * peak >= -bought[p] if bought[p] < inf else SKIP
 
 

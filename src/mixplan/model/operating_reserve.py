@@ -62,7 +62,7 @@ def _add_upward(model: Model) -> None:
             if name not in limited
         ) + (0 if usable is None else usable[p, s])
         supply = safety[p] * (running + BySlot(bought) + sum(at_hand[name, p, s] for name in stores))
-        need = (1 + share[p]) * BySlot(shape[p] * ~is_unlimited) * model["demand"][p]
+        need = (1 + share[p]) * BySlot(shape[p] * ~is_unlimited) * model["demand"][SYSTEM, p]
         return supply + model["shortfall"]["upward_reserve", p, s] >= need
 
 
@@ -79,7 +79,7 @@ def _add_usable_variable_output(model: Model) -> Expression:
 
     @model.limit(periods, SLOT, unit="MW", says="the most variable output", given=["variable_limit"])
     def variable_limit_at_hand(p: int, s: Slot) -> Expression:
-        return usable[p, s] <= BySlot(share[p] * shape[p]) * model["demand"][p]
+        return usable[p, s] <= BySlot(share[p] * shape[p]) * model["demand"][SYSTEM, p]
 
     return usable
 
@@ -109,4 +109,4 @@ def _add_downward(model: Model) -> None:
     def downward_reserve(p: int, s: Slot) -> Expression:
         floor = sum(BySlot(safety[p] * least[name][p]) * model["committed"][name, p, s] for name in least)
         taken = sum(at_hand[name, p, s] for name in stores) + model["shortfall"]["downward_reserve", p, s]
-        return floor - taken <= (1 - share[p]) * BySlot(shape[p]) * model["demand"][p]
+        return floor - taken <= (1 - share[p]) * BySlot(shape[p]) * model["demand"][SYSTEM, p]

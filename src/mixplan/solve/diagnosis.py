@@ -44,7 +44,7 @@ def diagnose(
 
 
 def _easiest_to_explain(program: Program, context: Context) -> Program:
-    """A least shortfall in whole units can take minutes to prove, and seldom are the units at fault."""
+    """A least shortfall with integers can take minutes to prove, and seldom are they at fault."""
     divisible = replace(program, columns=program.columns.assign(integer=False))
     is_integer = program.columns["integer"].any()
     return divisible if is_integer and not Solver.of(divisible, context).solve().found else program
@@ -95,7 +95,7 @@ def _blocking(program: Program, solver: Solver, solution: Solution, yielding: li
     role = rows["family"].map({name: family.role for name, family in program.constraints.items()})
     is_given = rows["family"].isin([name for name, family in program.constraints.items() if family.given])
     is_stated = ~rows["family"].isin(yielding) & ((role == "limit") | (is_given & (rows["amount"] != 0)))
-    # integers are fixed for the duals, which hides the limits on building that keep them there.
+    # Integers are fixed for the duals, which hides the limits on building that keep them there.
     lumpy = program.columns["name"].isin(program.columns["name"][program.columns["integer"]]).to_numpy()
     holds_units = (abs(program.matrix) @ lumpy > 0) & program.is_on_fleet
     return rows[is_stated & ((pull > NOTICEABLE * pull.max()) | holds_units)]

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 
 from mixplan.case.resolve import resolve
-from mixplan.case.system import SYSTEM
 from mixplan.errors import Faults
 from mixplan.reading.sources import Source
 from mixplan.reading.strict import nested

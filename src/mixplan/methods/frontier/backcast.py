@@ -78,7 +78,9 @@ def _subject(row: Row, system: System) -> tuple[int, str, str]:
         raise InputError(unknown("quantity", row.parameter, UNITS))
     name = names[fold(row.name)]
     if row.zone:
-        raise InputError(f"the back-cast is of all zones together; give {name}'s {quantity} as one sum, with no zone")
+        raise InputError(
+            f"the back-cast is of all zones together; give {name}'s {quantity} as one sum, with no zone"
+        )
     if row.year is None:
         raise InputError(f"{name}'s {quantity} has no year")
     if quantity == "capacity" and technologies[name].kind == "import":

@@ -24,7 +24,9 @@ def final_mix(system: System, program: Program) -> sparse.csr_array:
     last = program.columns_of("generation").reshape(len(system.assets), -1)[:, -1]
     columns = last[np.isin(list(system.assets), system.sources)]
     rows, technologies = pd.factorize(np.array([system.assets[name].technology for name in system.sources]))
-    return sparse.csr_array((np.ones(len(columns)), (rows, columns)), (len(technologies), len(program.columns)))
+    return sparse.csr_array(
+        (np.ones(len(columns)), (rows, columns)), (len(technologies), len(program.columns))
+    )
 
 
 def cost_shocks(system: System, program: Program) -> sparse.csr_array:

@@ -1,4 +1,4 @@
-"""Holds a mix on the one model, and finds the limits of the case that it breaks.
+"""Fixes a mix on the one model, and finds the limits of the case that it breaks.
 
 The yearly limits are tried on the mix as it stands. Then each period is operated slot by slot, as
 near to the mix's generation as its capacity allows.
@@ -72,7 +72,9 @@ class LimitCheck:
                 size = self.problem.values(name, "unit_size")
                 off = np.abs(new - size * np.round(new / size))
                 for p in np.flatnonzero(off > NOTICEABLE * np.maximum(new, size)):
-                    yield Breach(int(p), name, "unit_size", "whole units are missed", off[p], "MW")
+                    yield Breach(
+                        int(p), name, "unit_size", "a multiple of the unit size is missed", off[p], "MW"
+                    )
 
     def operation(self, p: int) -> Iterator[Breach]:
         program, system, hours = self.program, self.problem.system, self.problem.slots.weight
@@ -119,16 +121,10 @@ class LimitCheck:
         )
         elastic = sparse.hstack([matrix[:, free], slack], format="csr")
         is_open = np.diff(elastic.indptr) > 0
-        columns, bounds = program.columns.iloc[free], program.rows.iloc[rows]
-        solver = Solver(
-            elastic[is_open],
-            (np.r_[columns["lower"], np.zeros(count)], np.r_[columns["upper"], np.full(count, np.inf)]),
-            (
-                (bounds["lower"].to_numpy() - settled)[is_open],
-                (bounds["upper"].to_numpy() - settled)[is_open],
-            ),
-            self.context,
-        )
+        lower, upper = program.column_bounds(free)
+        least, most = ((side - settled)[is_open] for side in program.row_bounds(rows))
+        columns = np.r_[lower, np.zeros(count)], np.r_[upper, np.full(count, np.inf)]
+        solver = Solver(elastic[is_open], columns, (least, most), self.context)
         solver.minimise(
             np.r_[np.zeros(len(free)), 1 / solver.sizes[len(free) :] if weights is None else weights]
         )
