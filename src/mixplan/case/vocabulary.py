@@ -106,7 +106,7 @@ _DEFINITIONS = (
     Definition("co2_index", ("sector", "economy"), "share", 1, "CO2 intensity over the table's; a sector's own overrides", "high", usual=(0, 5), by_area="none"),
     Definition("demand", SYSTEM, "MWh/yr", None, "energy to supply; from the load series if absent", "high", usual=(0, 5e10), by_area="rule"),
     Definition("peak", SYSTEM, "MW", None, "highest load; from the load series if absent", "high", by_area="rule"),
-    Definition("reserve_margin", SYSTEM, "share", None, "firm capacity above the peak; no peak rule if absent", "high", least=-1, usual=(0, 1), by_area="rule"),
+    Definition("reserve_margin", SYSTEM, "share", None, "firm capacity above the peak; no peak rule if absent", "high", least=-1, usual=(-1, 1), by_area="rule"),
     Definition("energy_reserve", SYSTEM, "share", None, "energy that could be made above each month's demand; for two_layer", "high", usual=(0, 1), by_area="rule"),
     _share("negative_reserve", SYSTEM, None, "of each month's peak by which the fleet can turn down; for two_layer", "high", by_area="rule"),
     _share("upward_reserve", SYSTEM, 0, "of each hour's load that running units could add; for two_layer", "high", by_area="rule"),

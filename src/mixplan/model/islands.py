@@ -13,7 +13,7 @@ def refuse_islands(problem: Problem) -> None:
         return
 
     def can_be_there(name: str) -> bool:
-        return problem.values(name, "existing").any() or can_grow(system, problem.parameters, name)
+        return bool(problem.values(name, "existing").any()) or can_grow(system, problem.parameters, name)
 
     with unwatched():
         fed = dict.fromkeys(system.assets[name].zone for name in system.sources if can_be_there(name))
