@@ -4,22 +4,22 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from difflib import get_close_matches
+from difflib import SequenceMatcher, get_close_matches
 
 MOST_FAULTS_SHOWN = 100
+ALIKE = 0.6
+BOUNDS = (r"min|least|floor|lower|low\b|target|must", r"max|most|ceiling|upper|high|limit|cap\b")
+NEGATION = r"^(?:in|un|non|not|no|dis|de)"
 OPPOSITES = (
-    (r"min|least|floor|lower|low\b|target|must", r"max|most|ceiling|upper|high|limit|cap\b"),
+    BOUNDS,
     (r"(?:ramp|min)?up", r"(?:ramp|min)?down"),
     ("start|first|begin", r"stop|shut|last|end\b"),
-    ("import", "export"),
+    ("import|buy|purchas", "export|sell|sale"),
     ("input|inflow", "output|outflow"),
-    ("charg", "discharg"),
     ("includ", "exclud"),
     ("fix", "var"),
     ("optimist", "pessimist"),
     ("positive", "negative"),
-    ("avail", "unavail"),
-    ("buy|purchas", "sell|sale"),
     ("revenue|income", "cost"),
 )
 """How words begin that are spelt alike, or stand in like names, and mean the opposite."""
@@ -84,7 +84,7 @@ def unknown(what: str, given: object, known: Iterable[str]) -> str:
     """The message for a name that is not known, with the nearest one that is."""
     by_folded = {name.casefold(): name for name in known}
     typed = str(given).casefold()
-    nearest = get_close_matches(typed, [name for name in by_folded if not _are_opposite(typed, name)], n=1)
+    nearest = get_close_matches(typed, [name for name in by_folded if _may_mean(typed, name)], 1, ALIKE)
     if nearest:
         return f"unknown {what} {given!r}; did you mean {by_folded[nearest[0]]!r}?"
     names = list(by_folded.values())
@@ -92,9 +92,41 @@ def unknown(what: str, given: object, known: Iterable[str]) -> str:
     return f"unknown {what} {given!r}; " + (f"known: {listed}" if names else "there is none here")
 
 
-def _are_opposite(first: str, second: str) -> bool:
-    def sides(name: str, pair: tuple[str, str]) -> list[bool]:
-        return [bool(re.search(rf"\b(?:{side})", name.replace("_", " "))) for side in pair]
+def _may_mean(typed: str, name: str) -> bool:
+    """Whether the one could be a slip for the other. No hint is better than one that turns the meaning."""
+    sides = [(_sides(typed, pair), _sides(name, pair)) for pair in OPPOSITES]
+    if any(ours - theirs and theirs - ours for ours, theirs in sides):
+        return False
+    # A name that does not say which bound it is, such as `availability`, may be the other one.
+    if _sides(typed, BOUNDS) - _sides(name, BOUNDS):
+        return False
+    first, second = typed.split("_"), name.split("_")
+    ours, theirs = (
+        [word for word in first if word not in second],
+        [word for word in second if word not in first],
+    )
+    if _negates(ours, second) or _negates(theirs, first):
+        return False
+    # A shared word, such as `limit`, does not make the others alike.
+    left, right = "_".join(ours), "_".join(theirs)
+    are_synonyms = any(_sides(left, pair) & _sides(right, pair) for pair in OPPOSITES)
+    return not (left and right) or are_synonyms or _likeness(left, right) >= ALIKE
 
-    found = ((sides(first, pair), sides(second, pair)) for pair in OPPOSITES)
-    return any((a and d and not c) or (b and c and not d) for (a, b), (c, d) in found)
+
+def _sides(name: str, pair: tuple[str, str]) -> set[str]:
+    return {side for side in pair if re.search(rf"\b(?:{side})", name.replace("_", " "))}
+
+
+def _negates(words: list[str], others: list[str]) -> bool:
+    """Whether a word is a negation, or is one of the others with a negation in front."""
+    for word in words:
+        stem = re.sub(NEGATION, "", word)
+        if word in ("no", "non", "not") or any(
+            _likeness(stem, other) > max(_likeness(word, other), ALIKE) for other in others
+        ):
+            return True
+    return False
+
+
+def _likeness(first: str, second: str) -> float:
+    return SequenceMatcher(None, first, second).ratio()

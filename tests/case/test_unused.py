@@ -113,6 +113,15 @@ def test_a_plant_that_cannot_grow_or_is_meant_to_be_free_is_no_doubt(tmp_path, c
         ("co2_floor", "co2_cap"),
         ("shutdown_cost", "start_cost"),
         ("unavailability", "availability"),
+        ("min_utilisation", "utilisation"),
+        ("min_availability", "availability"),
+        ("max_reserve_margin", "reserve_margin"),
+        ("inefficiency", "efficiency"),
+        ("ineficiency", "efficiency"),
+        ("non_availability", "availability"),
+        ("disinvestment", "investment"),
+        ("export_limit", "purchase_limit"),
+        ("export_limit", "supply_limit"),
     ],
 )
 def test_a_hint_does_not_suggest_the_opposite(typed, opposite):
@@ -120,7 +129,13 @@ def test_a_hint_does_not_suggest_the_opposite(typed, opposite):
 
 
 @pytest.mark.parametrize(
-    ("typed", "meant"), [("max_capacity", "capacity_limit"), ("min_outptu", "min_output")]
+    ("typed", "meant"),
+    [
+        ("max_capacity", "capacity_limit"),
+        ("min_outptu", "min_output"),
+        ("nvestment", "investment"),
+        ("leadtime", "lead_time"),
+    ],
 )
 def test_a_hint_still_mends_a_slip(typed, meant):
     assert f"mean {meant!r}" in unknown("parameter", typed, VOCABULARY)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from support.cases import command, write_config
+from support.economies import write_economy
 from support.small_systems import DEMAND, ONE_TYPICAL_DAY, buildable, built, existing, reported, system_of
 
 import mixplan
@@ -179,3 +180,93 @@ def test_no_more_is_shed_than_is_asked_for(tmp_path):
     )
     prices = mixplan.run(case)["prices"]
     assert (prices["unserved"] - prices["load"]).max() < 1e-6
+
+
+FLAT, TYPICAL = {"load": [[100] * 24] * 2}, {"time": ONE_TYPICAL_DAY}
+
+
+def stressed(case, plan=None):
+    studies = {"plan": mixplan.run(plan or case)}
+    return mixplan.run(case, "stress", {"studies": ["plan"], "draws": 1}, studies=studies)
+
+
+@pytest.mark.parametrize("method", ["least_cost", "portfolio", "robust", "stress"])
+def test_a_limit_is_kept_however_dear_a_tonne_is(tmp_path, method):
+    """Half of the load moves from coal to gas, at 100 a MWh for 0.1 t: 1,000 a tonne, where shedding costs 1,490."""
+    coal, gas = existing(100, variable_cost=10, co2=1), existing(100, variable_cost=110, co2=0.9)
+    system = {"lost_load_cost": 1500} | ({} if method == "robust" else {"co2_cap": 0.95 * 876_000})
+    case = system_of(tmp_path, FLAT, TYPICAL, coal=coal, gas=gas, system=system)
+    settings = EVERY_METHOD.get(method, {}) | ({"co2_cuts": [0.05]} if method == "robust" else {})
+    tables = stressed(case) if method == "stress" else mixplan.run(case, method, settings)
+    plan = tables["summary"].query("headline").iloc[0]
+    assert tables["breaches"].empty and plan["operated_unserved"] == 0
+    assert [plan["operated_cost"], plan["operated_co2"]] == approx([60 * 876_000, 0.95 * 876_000])
+
+
+def dear_peaker(folder, gas_mw, **system):
+    gas, hydro = existing(gas_mw, variable_cost=800, co2=1), existing(40, variable_cost=900)
+    return system_of(folder, FLAT, TYPICAL, gas=gas, hydro=hydro, system={"lost_load_cost": 1000} | system)
+
+
+@pytest.mark.parametrize(("gas_mw", "burns", "short"), [(100, 60, 0), (50, 50, 10)])
+def test_no_load_is_shed_for_a_limit_however_dear_the_plant_is(tmp_path, gas_mw, burns, short):
+    """Hydro gives its 40 MW, and gas all of the rest that it can, although the cap allows it only 20."""
+    plan = mixplan.load_case(dear_peaker(tmp_path, gas_mw))
+    tables = stressed(dear_peaker(tmp_path, gas_mw, co2_cap=20 * 8760), plan)
+    assert tables["summary"]["unserved"].item() == approx(short * 8760)
+    assert tables["breaches"]["excess"].item() == approx((burns - 20) * 8760)
+    assert tables["summary"]["cost"].item() == approx((burns * 800 + 40 * 900 + short * 1000) * 8760)
+
+
+def test_a_plan_that_means_to_shed_for_its_cap_is_operated_so(tmp_path):
+    """20 MW of gas, 40 of hydro and 40 shed."""
+    tables = mixplan.run(dear_peaker(tmp_path, 100, co2_cap=20 * 8760))
+    assert tables["breaches"].empty and tables["summary"]["operated_unserved"].item() == approx(40 * 8760)
+
+
+def test_only_the_year_whose_cap_binds_is_steered(tmp_path):
+    """Coal alone at 10 in the first year. In the second, gas alone at 110 still tops the cap by 0.1 t/MWh."""
+    names = {"coal": existing(100, variable_cost=10, co2=1), "gas": existing(100, variable_cost=110, co2=0.9)}
+    keys, system = TYPICAL | {"periods": [2030, 2031], "end": 2031}, {"lost_load_cost": 1000}
+    plan = mixplan.load_case(system_of(tmp_path, FLAT, keys, **names, system=system))
+    system["co2_cap"] = [{"year": 2030, "value": 1e6}, {"year": 2031, "value": 0.8 * 876_000}]
+    tables = stressed(system_of(tmp_path, FLAT, keys, **names, system=system), plan)
+    assert tables["summary"]["cost"].item() == approx(120 * 876_000)
+    assert tables["breaches"][["year", "excess"]].to_numpy().tolist() == [[2031, approx(87_600)]]
+
+
+def test_what_a_store_burns_only_in_the_real_hours_is_said(tmp_path, caplog):
+    """The mean day spills nothing. On two days of four the battery takes 50 MW and, being tiny, loses half."""
+    days = {"load": [[100] * 24] * 3 + [[101] * 24], "breeze": [[1] * 24] * 2 + [[0] * 24] * 2}
+    wind, gas = existing(140, "variable", series="breeze", variable_cost=-10), existing(101, variable_cost=50)
+    battery = existing(50, "storage", duration=1e-4, efficiency=0.5)
+    tables, text = reported(system_of(tmp_path, days, TYPICAL, wind=wind, gas=gas, battery=battery))
+    assert tables["summary"]["burnt"].item() == 0
+    assert tables["summary"]["operated_burnt"].item() == approx(25 * 8760 / 2, rel=1e-3)
+    for said in (text, caplog.text):
+        assert "hourly operation of the plan least_cost, storage burns 109.5 GWh a year" in said
+
+
+@pytest.mark.parametrize(("price", "burnt"), [(0, 0), (-10, 25 * 8760)])
+def test_stress_burns_energy_only_where_it_pays_and_says_so(tmp_path, caplog, price, burnt):
+    wind = existing(200, "variable", availability=1, variable_cost=price)
+    battery = existing(50, "storage", duration=1e-4, efficiency=0.5)
+    case = system_of(tmp_path, FLAT, wind=wind, battery=battery)
+    assert stressed(case)["summary"]["burnt"].item() == approx(burnt, rel=1e-3)
+    assert ("in the plan plan, storage burns 219 GWh" in caplog.text) == bool(burnt)
+
+
+def test_a_portfolios_co2_and_its_operated_co2_count_the_same_emitters(tmp_path):
+    """Coal makes the table's 1,000 MWh at 1 t each. The other sectors emit about their 460 t besides."""
+    rows = {"wind.build_limit": 0, "wind.lifetime": 20, "coal.variable_cost": {"value": 30, "sd": 1}}
+    case = write_economy(tmp_path, rows, series={"load": [1] * 48}, **TYPICAL)
+    whole = mixplan.run(case)
+    direct = whole["co2_sources"].query("source == 'operation'")["co2"].item()
+    tables = mixplan.run(case, "portfolio", EVERY_METHOD["portfolio"])
+    plan = tables["summary"].query("headline").iloc[0]
+    assert [plan["co2"], plan["operated_co2"]] == approx([direct, direct]) and direct == approx(
+        1000, rel=0.02
+    )
+    assert direct + tables["operation"]["sector_co2"].item() == approx(
+        whole["summary"]["operated_co2"].item()
+    )

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from support.cases import write_case
-from support.small_systems import buildable, system_of
+from support.small_systems import ONE_TYPICAL_DAY, buildable, built, existing, reported, system_of
 
 import mixplan
 from mixplan.methods.refine import refine_days
@@ -71,3 +71,39 @@ def test_a_shortfall_under_a_yearly_limit_is_closed_near_the_whole_years_cost(tm
     after = mixplan.run(case, refine=True)
     assert after["breaches"].empty and after["summary"]["operated_unserved"].item() < 2e-5 * 876_000
     assert least <= after["summary"]["operated_cost"].item() < 1.06 * least
+
+
+def capped_case(folder, cap, nuclear_cost=10):
+    """The calm day, a quarter of the year, needs 100 MW of gas. Its mean with two windy days needs a fifth less."""
+    days = {"load": [[101] * 24] + [[100] * 24] * 3, "breeze": [[1] * 24] * 3 + [[0] * 24]}
+    wind, gas = existing(110, "variable", series="breeze"), existing(100, variable_cost=50, co2=1)
+    nuclear = buildable(9e5, variable_cost=nuclear_cost)
+    return system_of(
+        folder, days, {"time": ONE_TYPICAL_DAY}, wind=wind, gas=gas, nuclear=nuclear, system={"co2_cap": cap}
+    )
+
+
+@pytest.mark.parametrize("nuclear_cost", [10, 60])
+def test_a_margin_goes_once_the_days_are_exact(tmp_path, nuclear_cost):
+    """The cap allows 77 MW of gas on the calm day, so 23 MW of nuclear are right."""
+    tables = mixplan.run(capped_case(tmp_path, 77 * 2190, nuclear_cost), refine=True)
+    assert built(tables, "nuclear") == pytest.approx(23) and tables["breaches"].empty
+
+
+def test_a_breach_at_other_values_than_the_refined_ones_is_explained(tmp_path, caplog):
+    """The calm day emits 219 kt, within the central cap. The level's cap is 200 kt."""
+    case = capped_case(tmp_path, cap=(1e5, 3e5, 3e5))
+    tables, text = reported(case, "fuzzy", {"levels": [0.5], "reliabilities": ["maximum"]}, refine=True)
+    assert tables["breaches"]["excess"].item() == pytest.approx(19_000)
+    for said in (text, caplog.text):
+        assert "`refine` mends the days only for the least-cost plan at central values" in said
+
+
+def test_a_shortfall_within_the_hour_is_put_down_to_hourly_days(tmp_path, caplog):
+    """The hour's mean is 95 MW, and its last quarter lacks 45."""
+    keys = {"step": "15min", "time": ONE_TYPICAL_DAY}
+    case = system_of(tmp_path, {"load": [80, 80, 80, 140] * 48}, keys, gas=buildable(5e4, variable_cost=50))
+    tables, text = reported(case, refine=True)
+    assert tables["summary"]["operated_unserved"].item() == pytest.approx(45 * 2190)
+    cause = "typical days are hourly, and hide the series' 15-minute steps"
+    assert cause in text and f"still unserved; {cause}" in caplog.text

@@ -192,3 +192,21 @@ def test_the_value_of_a_lopsided_range_is_its_median(tmp_path):
     """50 in 40 to 160: half of the futures average 45, and half 105."""
     tables = alone(system_of(tmp_path, gas=existing(100, variable_cost=(40, 50, 160)), system=DEMAND), 40)
     assert tables["summary"]["mean_cost"].item() / 876_000 == pytest.approx(75, rel=0.01)
+
+
+def test_quarter_hours_are_not_averaged_away(tmp_path):
+    """One quarter of each hour has 140 MW, and the hour's mean is 95. So 40 MW lack for 2,190 hours."""
+    days = {"load": [80, 80, 80, 140] * 96, "breeze": np.random.default_rng(0).uniform(0, 1, 384)}
+    gas, wind = existing(100, variable_cost=50), existing(1e-3, "variable", series="breeze")
+    case = system_of(tmp_path, days, {"step": "15min"}, gas=gas, wind=wind, system={"lost_load_cost": 1000})
+    summary = alone(case, 1)["summary"].iloc[0]
+    assert [summary["lole"], summary["unserved"]] == pytest.approx([2190, 40 * 2190], rel=1e-4)
+
+
+@pytest.mark.parametrize(("size", "lacking"), [(100, 100), (25, 25)])
+def test_whole_units_stay_whole_under_a_lower_limit(tmp_path, size, lacking):
+    """Half of the futures allow 80 to 100 MW, which is no unit of 100 MW, or three of 25."""
+    gas = buildable(50_000, variable_cost=50, unit_size=size, capacity_limit=(80, 100, 100))
+    tables = alone(system_of(tmp_path, gas=gas, system=DEMAND), 4)
+    expected = np.where(tables["futures"]["quantile"] < 0.5, lacking, 0)
+    assert tables["draws"]["unbuilt"].to_numpy() == pytest.approx(expected)

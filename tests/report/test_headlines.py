@@ -1,7 +1,8 @@
 """A report's opening words say only what its tables show."""
 
 from pytest import approx
-from support.small_systems import DEMAND, buildable, existing, reported, system_of
+from support.cases import command, write_config
+from support.small_systems import DEMAND, ONE_TYPICAL_DAY, buildable, existing, reported, system_of
 
 import mixplan
 
@@ -92,3 +93,28 @@ def test_a_frontier_gives_the_trade_of_its_table(tmp_path):
         {"objectives": ["co2"], "steps": 2},
     )[1]
     assert "100.0% less CO2 for 20.00% more cost; the chosen plan, co2-0, is at an end" in text
+
+
+def test_robust_does_not_keep_a_budget_that_operation_exceeds(tmp_path, caplog):
+    """The mean day needs no gas. The calm day, a quarter of the year, needs 219 GWh at 60."""
+    days = {"load": [[101] * 24] + [[100] * 24] * 3, "breeze": [[1] * 24] * 3 + [[0] * 24]}
+    wind, gas = existing(150, "variable", series="breeze"), existing(100, variable_cost=60)
+    case = system_of(tmp_path, days, {"time": ONE_TYPICAL_DAY}, wind=wind, gas=gas)
+    _, text = reported(case, "robust", {"co2_cuts": [0], "approaches": ["robust"], "budget": 1e7})
+    for said in (text.partition(". ")[0], caplog.text):
+        assert "costs 3.14 million USD more than its budget of 10 million USD" in said
+    assert "As planned, and not as operated" in text
+
+
+def test_a_scenario_without_a_plan_opens_the_report_and_the_figures_name_theirs(tmp_path):
+    system_of(tmp_path, gas=existing(100, variable_cost=50), system={"demand": 876_000})
+    scenarios = "{growth: {scale: {system.demand: 2}}, base: {}}"
+    write_config(
+        tmp_path, f"studies: {{city: {{case: case.yaml, method: least_cost, scenarios: {scenarios}}}}}"
+    )
+    command(tmp_path, "run")
+    page = (tmp_path / "results/city/report.html").read_text(encoding="utf-8")
+    assert (
+        '"answer">There is no plan in scenario growth (infeasible). What follows is for scenario base.'
+        in page
+    )

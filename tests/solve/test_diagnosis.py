@@ -30,6 +30,13 @@ def test_a_shortfall_is_named_with_its_year_its_amount_and_the_limit(failure):
     assert "ease plant.capacity_limit by 20 MW" in message
 
 
+def test_a_remedy_is_not_put_in_a_unit_that_its_parameter_lacks(failure):
+    late = failure({"plant.existing": 50, "plant.lead_time": 2})
+    assert "ease plant.lead_time enough to allow 50 MW more in 2030" in late
+    rationed = failure({"plant.capacity_limit": 100, "plant.utilisation": 0.5})
+    assert "ease plant.utilisation enough to allow 438,000 MWh/yr more" in rationed
+
+
 def test_only_the_years_in_conflict_are_named(failure):
     demand = [{"year": 2030, "value": 50 * YEAR}, {"year": 2035, "value": 100 * YEAR}]
     message = failure({"system.demand": demand, "plant.capacity_limit": 80}, periods=[2030, 2035], end=2039)

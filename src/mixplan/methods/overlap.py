@@ -28,7 +28,9 @@ def without_overlap(
         np.resize(hours, len(charge)) * WEAR * max(np.abs(cost) @ np.abs(x) / (hours * plan.load).sum(), 1)
     )
     operation = Operation(_only_lowered(plan, x), context, cost + wear)
-    found = operation.solve(x[program.decisions])
+    periods = np.flatnonzero(plan.overlap.any(axis=(0, 2)))
+    overlapping = charge[np.isin(program.columns["period"].to_numpy()[charge], periods)]
+    found = operation.solve_again(Solution("optimal", x), overlapping)
     if not found.found:
         return solution, "the solver found no dispatch without it"
     lowered = replace(solution, x=found.x)

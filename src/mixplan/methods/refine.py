@@ -1,25 +1,29 @@
 """Tries a plan made on typical days over the whole year, and mends the days until the plan holds.
 
 A shortfall sets the days of that shortfall apart. Mean days also use less fuel and emit less than real ones,
-by a little on every day, so a yearly limit that is exceeded gets a margin besides.
+by a little on every day, so a yearly limit that is exceeded gets a margin besides. It is what one fleet takes of
+the limit in the real hours, less what it takes on the days, so it shrinks as the days get better.
 """
 
 import logging
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from mixplan.methods.operating.operator import Operated, Operator
+from mixplan.methods.operating.real_hours import unseen_steps
+from mixplan.methods.operating.steering import NOTICEABLE
 from mixplan.model.build import build
 from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
 from mixplan.series.cut import first_year
-from mixplan.series.slots import ByLimit, full_slots, margins_table
+from mixplan.series.slots import ByLimit, Slots, full_slots, margins_table
 from mixplan.series.time_spec import Refinement
 from mixplan.series.typical import compare_with_history, keep_apart, typical_slots, with_runs_joined
 from mixplan.solve.least_cost import least_cost
-from mixplan.solve.program import NONE
+from mixplan.solve.program import Program
 from mixplan.solve.solver import Context
 from mixplan.tables import Tables, with_units
 
@@ -27,7 +31,9 @@ log = logging.getLogger(__name__)
 
 ROUND = ("round", "days", "planned_cost", "operated_cost", "unserved", "excess", "days_added")
 HASTE = 0.25
-"""How much more than its excess a margin grows, for each round so far: a plan never gains the whole of it."""
+"""How much more than it lacks a margin grows, for each round so far: a plan never gains the whole of it."""
+WORTH_A_ROUND = 1e-3
+"""Of its cost: what a plan that holds must stand to save by narrower margins."""
 
 
 def refine_days(
@@ -35,42 +41,85 @@ def refine_days(
 ) -> Tables:
     """The tables of the typical days once they are enough for the least-cost plan, and the rounds."""
     year = first_year(weather)
-    operator = Operator(replace(problem, slots=full_slots(year)), context, all_yearly_yield=True)
-    rounds, margins, earlier = [], ByLimit(), ByLimit()
+    hours = full_slots(year)
+    operator = Operator(replace(problem, slots=hours), context, all_yearly_yield=True)
+    rounds, margins, earlier, held = [], ByLimit(), ByLimit(), None
     for number in range(1, spec.rounds + 1):
-        typical = typical_slots(weather, calendar)
-        slots = with_runs_joined(typical, calendar)
-        plan = _least_cost(replace(problem, slots=replace(slots, margins=margins)), context)
+        plan = _least_cost(replace(problem, slots=_slots(weather, calendar, margins)), context)
         if not plan.solution.found and margins != earlier:
-            plan = _least_cost(replace(problem, slots=replace(slots, margins=(margins := earlier))), context)
+            plan = _least_cost(replace(problem, slots=_slots(weather, calendar, margins := earlier)), context)
         if not plan.solution.found:
             break  # The study's own solve says why.
-        operated = operator.run(plan.solution.x[plan.program.decisions], _duals(plan))
-        unforeseen = (operated.unserved - plan.unserved @ slots.weight).clip(0)
+        operated = _operate(operator, plan)
+        unforeseen = (operated.unserved - _shed(plan)).clip(0)
         unserved, broken = float((unforeseen / operated.plan.by_period("demand")).max()), operated.broken
         excess = float(broken["share"].max()) if len(broken) else 0.0
-        is_over = max(unserved, excess) <= spec.tolerance or number == spec.rounds
-        worst = [] if is_over else _worst_days(operated, year, calendar, spec, excess > spec.tolerance)
+        holds, is_last = max(unserved, excess) <= spec.tolerance, number == spec.rounds
+        worst = (
+            [] if holds or is_last else _worst_days(operated, year, calendar, spec, excess > spec.tolerance)
+        )
         cost = operated.costs["cost"].sum()
         rounds.append(
             (number, calendar["day"].nunique(), plan.solution.objective, cost, unserved, excess, len(worst))
         )
         log.info(f"round {number}: over the whole year, {_in_words(unserved, excess, 'is')}")
-        if is_over or not (worst or excess > spec.tolerance):
-            if max(unserved, excess) > spec.tolerance:
-                log.warning(f"after {number} rounds of added days, {_in_words(unserved, excess, 'is still')}")
+        if holds:
+            if held and cost >= held.cost:
+                break
+            held = _Held(number, cost, calendar, margins)
+        if is_last or not (margins if holds else worst or excess > spec.tolerance):
+            if not held:
+                cause = f"; {steps}" if unserved > spec.tolerance and (steps := unseen_steps(problem)) else ""
+                log.warning(
+                    f"after {number} rounds of added days, {_in_words(unserved, excess, 'is still')}{cause}"
+                )
             break
         calendar, earlier = keep_apart(calendar, worst), margins
-        margins = margins | _wider(plan, broken, 1 + HASTE * (number - 1))
+        if margins or len(broken):
+            # A fleet uses up any room that saves it money, so the real hours too must aim for the margins.
+            real = _operate_on(replace(hours, margins=margins), plan, context) if holds else operated
+            typical = _operate_on(_slots(weather, calendar, margins), plan, context)
+            margins = _measured(margins, real, typical, broken, 1 + HASTE * (number - 1))
+        if holds and _saving(plan, margins) <= WORTH_A_ROUND * abs(cost):
+            break
+    if held:
+        if held.number < len(rounds):
+            log.info(f"narrower margins gave no better plan, so round {held.number} stands")
+        rounds, calendar, margins = rounds[: held.number], held.calendar, held.margins
     units = dict.fromkeys(("planned_cost", "operated_cost"), problem.system.currency)
     return {
-        "slots": slots.to_table(),
+        "slots": _slots(weather, calendar, margins).to_table(),
         "margins": margins_table(margins),
         "calendar": calendar,
         "refinement": with_units(
             pd.DataFrame(rounds, columns=list(ROUND)), **units, unserved="share", excess="share"
         ),
-    } | compare_with_history(weather, calendar, typical)
+    } | compare_with_history(weather, calendar, typical_slots(weather, calendar))
+
+
+class _Held(NamedTuple):
+    """The cheapest round so far whose plan holds."""
+
+    number: int
+    cost: float
+    calendar: pd.DataFrame
+    margins: ByLimit
+
+
+def _slots(weather: pd.DataFrame, calendar: pd.DataFrame, margins: ByLimit) -> Slots:
+    return replace(with_runs_joined(typical_slots(weather, calendar), calendar), margins=margins)
+
+
+def _shed(plan: Plan) -> np.ndarray:
+    return plan.unserved @ plan.problem.slots.weight
+
+
+def _operate(operator: Operator, plan: Plan) -> Operated:
+    return operator.run(plan.solution.x[plan.program.decisions], _shed(plan), may_overlap=True)
+
+
+def _operate_on(slots: Slots, plan: Plan, context: Context) -> Operated:
+    return _operate(Operator(replace(plan.problem, slots=slots), context, all_yearly_yield=True), plan)
 
 
 def _least_cost(problem: Problem, context: Context) -> Plan:
@@ -85,22 +134,39 @@ def _in_words(unserved: float, excess: float, verb: str) -> str:
     )
 
 
-def _duals(plan: Plan) -> ByLimit:
-    rows = plan.program.rows.assign(dual=plan.solution.duals).query(f"slot == {NONE}").dropna(subset="dual")
-    return rows.set_index(["family", "name", "period"])["dual"].to_dict()
+def _row(program: Program, family: str, name: str, period: int) -> int:
+    rows = program.rows_of(family, name=name)
+    return int(rows[program.rows["period"].to_numpy()[rows] == period].item())
 
 
-def _wider(plan: Plan, broken: pd.DataFrame, haste: float) -> ByLimit:
-    """A margin first takes up the room that the plan has left within the limit."""
-    program, margins = plan.program, plan.problem.slots.margins or {}
-    activity, (lower, upper) = program.matrix @ plan.solution.x, program.row_bounds()
-    room, wider = np.minimum(activity - lower, upper - activity), ByLimit()
-    for row in broken.itertuples():
-        own = program.rows_of(row.family, name=row.name)
-        left = room[own[program.rows["period"].to_numpy()[own] == row.period]].sum()
-        label = row.family, row.name, int(row.period)
-        wider[label] = margins.get(label, 0) + left + haste * row.excess
-    return wider
+def _taken(plan: Plan, label: tuple[str, str, int]) -> float:
+    """Of a limit, with the sign that makes it a ceiling."""
+    row = _row(plan.program, *label)
+    sign = 1 if np.isfinite(plan.program.rows["upper"].iloc[row]) else -1
+    return sign * float((plan.program.matrix[[row]] @ plan.solution.x).item())
+
+
+def _measured(
+    margins: ByLimit, real: Operated, typical: Operated, broken: pd.DataFrame, haste: float
+) -> ByLimit:
+    """Only the margin of a broken limit grows."""
+    exceeded = {(row.family, row.name, int(row.period)): row.excess for row in broken.itertuples()}
+    measured = ByLimit()
+    for label in margins | exceeded:
+        gap, before = _taken(real.plan, label) - _taken(typical.plan, label), margins.get(label, 0)
+        if gap > before:
+            gap = gap + (haste - 1) * min(gap - before, exceeded[label]) if label in exceeded else before
+        if gap > NOTICEABLE * abs(_taken(real.plan, label)):
+            measured[label] = gap
+    return measured
+
+
+def _saving(plan: Plan, margins: ByLimit) -> float:
+    """What narrower margins are worth at the plan's duals. Those say nothing of a whole unit less."""
+    freed = {label: old - margins.get(label, 0) for label, old in (plan.problem.slots.margins or {}).items()}
+    if (duals := plan.solution.duals) is None or plan.program.columns["integer"].any():
+        return np.inf if any(amount > 0 for amount in freed.values()) else 0
+    return sum(abs(duals[_row(plan.program, *label)]) * amount for label, amount in freed.items())
 
 
 def _worst_days(

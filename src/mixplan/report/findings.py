@@ -13,7 +13,7 @@ from mixplan.tables import units_of
 
 MOST_ROWS = 400
 SMALLEST_BUILD_MW = 1e-3
-UNPRINTED = ("operated", "burnt_because")
+UNPRINTED = ("operated", "burnt_because", "operated_burnt_because", "blind_spot")
 """The answer says these in words."""
 COMMON_TABLES = {
     "operation": "The headline plan, operated through every hour",
@@ -45,7 +45,7 @@ def findings(results: Results, answer: Answer, own_tables: dict[str, str]) -> di
 
 
 def _text(results: Results, answer: Answer) -> str:
-    """What is wrong with a headline plan comes first, in whichever scenario it is."""
+    """A scenario without a plan comes first, and what is wrong with a headline plan, in whichever it is."""
     summary = results.table("summary")
     if "headline" not in summary or not summary["headline"].any():
         return answer.text
@@ -55,16 +55,29 @@ def _text(results: Results, answer: Answer) -> str:
     }
     troubled = [name for name, lines in found.items() if lines]
     before = ["; ".join(found[name]) for name in troubled[:1]]
-    if troubled and len(found) > 1:
+    has_several, lead = summary["scenario"].nunique() > 1, headlines.iloc[0]
+    if troubled and has_several:
         before[0] = f"in scenario {troubled[0]}, {before[0]}"
-        before += (
-            [f"load is unserved or a limit is broken in {listed(troubled[1:])} too"] if troubled[1:] else []
+        before += [f"the plan also fails in {listed(troubled[1:])}"] if troubled[1:] else []
+    if planless := _planless(summary):
+        before[:1] = ["; ".join([planless, *before[:1]])]
+    if has_several:
+        before.append(
+            f"what follows is for scenario {(lead if answer.plan is None else answer.plan)['scenario']}"
         )
-    lead = headlines.iloc[0]
     holds = f"operated through every hour, {_subject(headlines)} all demand and every yearly limit"
     after = [burning(summary), unchecked(lead) or (None if troubled or "passed" in summary else holds)]
     sentences = [[f"{line[0].upper()}{line[1:]}." for line in lines if line] for lines in (before, after)]
     return " ".join(filter(None, [*sentences[0], answer.text, *sentences[1]]))
+
+
+def _planless(summary: pd.DataFrame) -> str:
+    has_plan = summary["cost"].notna().groupby(summary["scenario"]).transform("any")
+    failed = summary[~has_plan].drop_duplicates("scenario")
+    if failed.empty:
+        return ""
+    names = listed(f"{row.scenario} ({row.status.replace('_', ' ')})" for row in failed.itertuples())
+    return f"there is no plan in scenario{'s' * (len(failed) > 1)} {names}"
 
 
 def _subject(headlines: pd.DataFrame) -> str:
@@ -107,7 +120,7 @@ def printed(table: pd.DataFrame, currency: str) -> dict[str, Any]:
     units, headers, columns, is_number = units_of(table), [], [], []
     for name in table.columns:
         values, unit = table[name], units.get(name, "")
-        is_idle = name == "burnt" and not values.any()
+        is_idle = name in ("burnt", "operated_burnt") and not values.any()
         if (
             values.isna().all()
             or is_idle

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from mixplan.case.system import SYSTEM
-from mixplan.solve.program import NONE, Program
+from mixplan.case.vocabulary import VOCABULARY
+from mixplan.solve.program import NONE, Family, Program
 
 MOST_PERIODS_LISTED = 4
 
@@ -46,12 +47,20 @@ def _finding(
     else:
         amount = f"up to {amount}" if rows["amount"].nunique() > 1 else amount
         if role == "remedy":
-            text = f"a way out: ease {says if name == SYSTEM else f'{name}.{family}'} by {amount}"
+            text = f"a way out: {_easing(meaning, name, amount)}"
         else:
             text = f"{says} {'falls short' if meaning.role == 'need' else 'is exceeded'} by {amount}"
     return Finding(
         role, text + _when(periods), name, " ".join(meaning.given), " ".join(periods), most.max(), unit
     )
+
+
+def _easing(family: Family, name: str, amount: str) -> str:
+    """The amount is in the row's unit, which a lead time or a share does not have."""
+    what = family.says if name == SYSTEM else " or ".join(f"{name}.{given}" for given in family.given)
+    if all(given in VOCABULARY and VOCABULARY[given].unit == family.unit for given in family.given):
+        return f"ease {what or f'{name}: {family.says}'} by {amount}"
+    return f"ease {what} enough to allow {amount} more"
 
 
 def _when(periods: list[str]) -> str:

@@ -82,9 +82,27 @@ class Operation:
 
     def solve(self, decisions: np.ndarray) -> Solution:
         """`decisions` are the values of the program's `decisions`."""
-        rows, columns, factors = self._constants
-        fixed = np.r_[decisions, self.program.row_bounds(rows)[1] / factors]
-        solution = self.joined(fixed, self.solve_subproblems(fixed))
+        fixed = self._with_constants(decisions)
+        return self._whole(fixed, self.solve_subproblems(fixed))
+
+    def solve_again(self, earlier: Solution, columns: np.ndarray) -> Solution:
+        """Only the subproblems that have any of these columns. The rest, and the fleet, stay as they were."""
+        fixed = self._with_constants(earlier.x[self.program.decisions])
+
+        def part(subproblem: Subproblem) -> Solution:
+            if np.isin(columns, subproblem.columns).any():
+                return subproblem.solve(fixed)
+            duals = None if earlier.duals is None else earlier.duals[subproblem.rows]
+            return Solution("optimal", earlier.x[subproblem.columns], gap=0.0, duals=duals)
+
+        with ThreadPoolExecutor(self.threads) as pool:
+            return self._whole(fixed, list(pool.map(part, self.subproblems)))
+
+    def _with_constants(self, decisions: np.ndarray) -> np.ndarray:
+        return np.r_[decisions, self.program.row_bounds(self._constants.rows)[1] / self._constants.factors]
+
+    def _whole(self, fixed: np.ndarray, parts: list[Solution]) -> Solution:
+        (rows, columns, factors), solution = self._constants, self.joined(fixed, parts)
         if solution.duals is not None:
             solution.duals[rows] = (self.cost - solution.duals @ self.program.matrix)[columns] / factors
         return solution

@@ -119,7 +119,9 @@ class Program:
         matrix = sparse.csr_array((terms["weight"], (groups.ngroup(), terms["column"])), shape=shape)
         return groups.first().reset_index(), matrix
 
-    def with_rows(self, name: str, family: Family, matrix: sparse.csr_array, upper: float) -> Self:
+    def with_rows(
+        self, name: str, family: Family, matrix: sparse.csr_array, upper: float | np.ndarray
+    ) -> Self:
         """The program with a further family of rows over the whole horizon."""
         labels = {"family": name, "name": SYSTEM, "period": NONE, "slot": NONE, "lower": -np.inf}
         rows = pd.DataFrame(labels | {"upper": np.full(matrix.shape[0], upper)})

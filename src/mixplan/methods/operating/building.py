@@ -1,5 +1,7 @@
 """From a plan's tables to its decisions, through the model's own rows on the fleet."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
@@ -63,7 +65,7 @@ class Building:
         limits, upper = self._matrix[self._limits], self._program.row_bounds(self._limits)[1]
         if (limits @ planned <= upper * (1 + TOLERANCE)).all():
             return planned, 0.0
-        solver, chosen = self._solver(), self._labels[~self._is_derived]
+        solver, chosen = self._solver(self._whole_in(planned)), self._labels[~self._is_derived]
         # What stands already may be above a limit.
         solver.add_rows(limits, upper=np.maximum(upper, limits @ self.completed(0 * planned)))
         # Σ over the periods so far of what is built ≤ the same sum in the plan
@@ -80,15 +82,21 @@ class Building:
         built = self.completed(self._solved(solver))
         return built, float(np.bincount(period.clip(0), so_far @ (planned - built)).max().round(6)) + 0.0
 
-    def _solver(self) -> Solver:
-        """Units may be parts, since a future may have another size of unit than the plan."""
-        bounds = np.zeros(len(self._labels)), np.full(len(self._labels), np.inf)
-        return Solver(
-            self._matrix[self._definitions],
-            bounds,
-            self._program.row_bounds(self._definitions),
-            self._context,
+    def _whole_in(self, planned: np.ndarray) -> np.ndarray:
+        """The integer decisions, but for units that a future has given another size than the plan's."""
+        rows, (lower, upper) = self._matrix[self._definitions], self._program.row_bounds(self._definitions)
+        is_off = np.maximum(lower - rows @ planned, rows @ planned - upper) > TOLERANCE * (
+            abs(rows) @ planned + 1
         )
+        resized = self._program.rows["name"].iloc[self._definitions[is_off]]
+        return (self._labels["integer"] & ~self._labels["name"].isin(resized)).to_numpy()
+
+    def _solver(self, integer: np.ndarray | None = None) -> Solver:
+        bounds = np.zeros(len(self._labels)), np.full(len(self._labels), np.inf)
+        # Within a gap, a small build could be dropped for no reason.
+        exact = replace(self._context, solver=self._context.solver.model_copy(update={"gap": 1e-9}))
+        rows = self._definitions
+        return Solver(self._matrix[rows], bounds, self._program.row_bounds(rows), exact, integer)
 
     @staticmethod
     def _solved(solver: Solver) -> np.ndarray:

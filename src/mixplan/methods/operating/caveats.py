@@ -7,6 +7,9 @@ import pandas as pd
 from mixplan.case.system import SYSTEM
 from mixplan.methods.operating.real_hours import EVERY_HOUR, NOT_OPERATED
 from mixplan.numbers import amount
+from mixplan.tables import units_of
+
+ROUNDING = 1e-6
 
 
 def troubles(plans: pd.DataFrame, breaches: pd.DataFrame) -> Iterator[str]:
@@ -23,11 +26,29 @@ def troubles(plans: pd.DataFrame, breaches: pd.DataFrame) -> Iterator[str]:
         [f"leaves {_unserved(operated, 'operated_unserved')}"] if operated["operated_unserved"] > 0 else []
     )
     faults += [f"breaks {_broken(breaches, operated)}"] if len(breaches) else []
+    if overrun := over_budget(operated):
+        money = units_of(plans).get("cost", "")
+        faults.append(
+            f"costs {amount(overrun, money)} more than its budget of {amount(operated['budget'], money)}"
+        )
     if faults:
         how = "operated through every hour, " if operated["operated"] == EVERY_HOUR else ""
-        name = operated["plan"] if operated["operated_unserved"] > 0 else breaches["plan"].iloc[0]
+        name = (
+            operated["plan"]
+            if operated["operated_unserved"] > 0 or breaches.empty
+            else breaches["plan"].iloc[0]
+        )
         subject = "it" if is_named and name == planned["plan"] else f"the plan {name}"
         yield f"{how}{subject} {' and '.join(faults)}"
+        if pd.notna(blind_spot := operated.get("blind_spot")):
+            yield blind_spot
+
+
+def over_budget(plan: pd.Series) -> float:
+    """By how much operation exceeds a budget that the plan keeps at the same prices."""
+    budget = plan.get("budget", float("nan"))
+    is_over = plan["cost"] <= budget + ROUNDING * abs(budget) < plan["operated_cost"]
+    return float(plan["operated_cost"] - budget) if is_over else 0.0
 
 
 def unchecked(plan: pd.Series) -> str | None:
@@ -37,13 +58,18 @@ def unchecked(plan: pd.Series) -> str | None:
 
 
 def burning(summary: pd.DataFrame) -> str | None:
-    if "burnt_because" not in summary or not (summary["burnt"] > 0).any():
-        return None
-    worst = summary.loc[summary["burnt"].idxmax()]
-    return (
-        f"in the plan {worst['plan']}, storage burns {amount(worst['burnt'], 'MWh')} a year by charging and "
-        f"discharging at once, which no real store can; it pays because {worst['burnt_because']}"
-    )
+    lines = []
+    for column, where in (("burnt", "in"), ("operated_burnt", "in the hourly operation of")):
+        if (cause := f"{column}_because") not in summary:
+            continue
+        plans = summary[(summary[column] > 0) & summary[cause].notna()]
+        if len(plans):
+            worst = plans.loc[plans[column].idxmax()]
+            lines.append(
+                f"{where} the plan {worst['plan']}, storage burns {amount(worst[column], 'MWh')} a year by charging "
+                f"and discharging at once, which no real store can; it pays because {worst[cause]}"
+            )
+    return "; ".join(lines) or None
 
 
 def _unserved(plan: pd.Series, column: str) -> str:

@@ -8,12 +8,11 @@ import pandas as pd
 from mixplan.case.system import SYSTEM
 from mixplan.errors import MixplanError
 from mixplan.methods.operating.operator import Operated, Operator
-from mixplan.methods.operating.real_hours import EVERY_HOUR, NOT_OPERATED, VERDICT, obstacle
+from mixplan.methods.operating.real_hours import EVERY_HOUR, NOT_OPERATED, VERDICT, obstacle, unseen_steps
 from mixplan.model.lost_load import warn_if_assumed
 from mixplan.model.problem import Problem
 from mixplan.model.workings import COLUMNS, WORKINGS, as_planned, by_year
 from mixplan.series.slots import full_slots
-from mixplan.solve.program import NONE
 from mixplan.solve.solver import Context
 from mixplan.tables import Tables, labelled, stack, with_units
 
@@ -27,7 +26,7 @@ def operate_headline(problem: Problem, tables: Tables, context: Context, wanted:
         name: table[table["plan"].isin(plans["plan"])] for name, table in tables.items() if "plan" in table
     }
     if problem.slots.mode == "full" and problem.time.weather == "measured" and WORKINGS in own:
-        figures = {f"operated_{name}": plans[name] for name in ("cost", "co2", "unserved")}
+        figures = {f"operated_{name}": plans[name] for name in ("cost", "co2", "unserved", "burnt")}
         return _verdict(plans[["plan"]].assign(operated=EVERY_HOUR, **figures), problem)
     if not (reason := obstacle(problem, wanted)):
         try:
@@ -37,7 +36,7 @@ def operate_headline(problem: Problem, tables: Tables, context: Context, wanted:
         else:
             if operated.unserved.any():
                 warn_if_assumed(problem)
-            return _tables(operated, own)
+            return _tables(operated, own, _blind_spot(problem, operated))
     return _verdict(plans[["plan"]].assign(operated=NOT_OPERATED + reason), problem)
 
 
@@ -49,20 +48,33 @@ def _operate(problem: Problem, own: Tables, context: Context) -> Operated:
         planned = planned.with_values({(SYSTEM, "co2_budget"): target})
     starts = list(problem.timeline.starts)
     prices = {key: price[starts] for key, price in by_year(workings, "price", problem).items()}
-    duals = {
-        (rows.family, rows.name, period): dual
-        for rows in workings[workings["what"] == "dual"].itertuples()
-        for period, dual in zip(rows.period[rows.slot == NONE], rows.amount[rows.slot == NONE], strict=True)
-    }
     operator = Operator(planned, context, prices)
-    return operator.run(operator.building.of(own), duals)
+    return operator.run(operator.building.of(own), _planned_shedding(problem, own))
+
+
+def _planned_shedding(problem: Problem, own: Tables) -> np.ndarray | float:
+    """MWh a year by period."""
+    if (slots := own.get("prices")) is None:
+        return 0
+    by_year = (slots["unserved"] * slots["weight"]).groupby(slots["year"]).sum()
+    return by_year.reindex(problem.timeline.years, fill_value=0).to_numpy(float)
+
+
+def _blind_spot(problem: Problem, operated: Operated) -> str | None:
+    """What planning could not see, for a plan that fails although the user may think that it could not."""
+    is_short = operated.unserved.any()
+    if is_short and (steps := unseen_steps(problem)):
+        return steps
+    if (is_short or len(operated.broken)) and problem.slots.margins is not None:
+        return "`refine` mends the days only for the least-cost plan at central values"
+    return None
 
 
 def _co2_target(own: Tables) -> float:
     return float(own["summary"]["co2_target"].iloc[0]) if "co2_target" in own["summary"] else np.nan
 
 
-def _tables(operated: Operated, own: Tables) -> Tables:
+def _tables(operated: Operated, own: Tables, blind_spot: str | None) -> Tables:
     """What the fleet costs is as planned, and what running it costs is as operated."""
     problem, terms = operated.plan.problem, operated.costs
     timeline, running = problem.timeline, terms[terms["is_running"]]
@@ -72,7 +84,11 @@ def _tables(operated: Operated, own: Tables) -> Tables:
         co2=operated.plan.by_period("co2"),
         unserved=operated.unserved,
         lole=operated.lole,
+        burnt=operated.burnt,
     )
+    if problem.system.has_economy and "sectors" not in own:
+        # The plan counts its technologies' CO2 alone, so the figure beside it must too.
+        periods["co2"], periods["sector_co2"] = map(operated.plan.by_period, ("direct_co2", "sector_co2"))
     table = own["generation"][["plan", "year"]].drop_duplicates().merge(periods)
     standing = own["costs"][own["costs"]["kind"].isin(terms.loc[~terms["is_running"], "kind"])]
     table["cost"] += table["year"].map(standing.groupby("year")["cost"].sum()).astype(float).fillna(0)
@@ -83,10 +99,14 @@ def _tables(operated: Operated, own: Tables) -> Tables:
             "operated_cost": rows["cost"].sum(),
             "operated_co2": rows["co2"] @ rows["length"],
             "operated_unserved": np.average(rows["unserved"], weights=rows["length"]),
+            "operated_burnt": np.average(rows["burnt"], weights=rows["length"]),
+            "operated_burnt_because": operated.burnt_because if rows["burnt"].any() else None,
+            "blind_spot": blind_spot,
         }
         for plan, rows in table.groupby("plan", sort=False)
     )
     units = {"cost": problem.system.currency, "co2": "t/yr", "unserved": "MWh/yr", "lole": "h/yr"}
+    units |= {"burnt": "MWh/yr"} | ({"sector_co2": "t/yr"} if "sector_co2" in table else {})
     return _verdict(verdict, problem) | {
         "operation": with_units(table.drop(columns="length"), **units),
         "breaches": _breaches(operated, table, _co2_target(own)),
@@ -106,4 +126,9 @@ def _breaches(operated: Operated, periods: pd.DataFrame, target: float) -> pd.Da
 
 def _verdict(table: pd.DataFrame, problem: Problem) -> Tables:
     units = {"operated_cost": problem.system.currency, "operated_co2": "t", "operated_unserved": "MWh/yr"}
-    return {VERDICT: with_units(table.reindex(columns=["plan", "operated", *units]), **units)}
+    units["operated_burnt"], words = "MWh/yr", dict.fromkeys(("operated_burnt_because", "blind_spot"), object)
+    return {
+        VERDICT: with_units(
+            table.reindex(columns=["plan", "operated", *units, *words]).astype(words), **units
+        )
+    }

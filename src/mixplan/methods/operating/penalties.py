@@ -1,4 +1,4 @@
-"""What it costs to break a yearly limit, so that a fixed fleet keeps it if it can, but sheds no load for it."""
+"""A price for breaking each yearly limit, which makes limits of unlike units comparable."""
 
 import numpy as np
 from scipy import sparse
@@ -10,12 +10,11 @@ SHARE_OF_SHEDDING = 0.5
 
 def penalties_of(program: Program, rows: np.ndarray) -> np.ndarray:
     """For a unit beyond each row: half of what it would cost to avoid it by shedding the MWh that uses most."""
-    generation = program.columns_of("generation")
-    shedding = program.cost()[program.columns_of("lost_load")][
-        program.columns["period"].to_numpy()[generation]
-    ]
+    generation, lost = program.columns_of("generation"), program.columns_of("lost_load")
+    period, cheapest = program.columns["period"].to_numpy(), np.full(len(program.periods), np.inf)
+    np.minimum.at(cheapest, period[lost], program.cost()[lost])
     use = np.zeros(len(program.columns))
-    use[generation] = 1 / np.maximum(shedding, 1e-9)
+    use[generation] = 1 / np.maximum(cheapest[period[generation]], 1e-9)
     per_money = _largest_terms(program.matrix[rows], _through_totals(program, use))
     return SHARE_OF_SHEDDING / np.where(per_money > 0, per_money, use.max())
 

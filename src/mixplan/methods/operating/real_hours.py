@@ -1,6 +1,7 @@
 """Whether a case can be operated through every real hour."""
 
 from mixplan.model.problem import Problem
+from mixplan.series.slots import step_hours
 from mixplan.usage import note
 
 EVERY_HOUR, NOT_OPERATED = "every hour", "not operated: "
@@ -9,6 +10,18 @@ VERDICT = "verdict"
 """The table of the columns that join the summary."""
 MOST_OUTPUTS = 2_000_000
 """Periods × steps × technologies, up to which a plan is operated unasked."""
+
+
+def unseen_steps(problem: Problem) -> str | None:
+    """Says so if the plan's slots are hours, and the series is finer."""
+    if problem.history is None or problem.slots.mode == "annual":
+        return None
+    if (step := step_hours(problem.history)) >= problem.slots.duration.min():
+        return None
+    return (
+        f"{'typical days' if problem.slots.mode == 'typical' else 'generated years'} are hourly, "
+        f"and hide the series' {60 * step:g}-minute steps; `time: {{mode: full}}` on measured weather plans on them"
+    )
 
 
 def obstacle(problem: Problem, wanted: bool | None) -> str | None:

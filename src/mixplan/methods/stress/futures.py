@@ -1,5 +1,6 @@
 """The futures of a stress test. Each depends on the seed and its number alone, not on its batch."""
 
+import logging
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +10,12 @@ from mixplan.case.correlations import correlated
 from mixplan.case.vocabulary import define
 from mixplan.model.problem import Problem
 from mixplan.series.cut import cut_slots
+from mixplan.series.sequences.spec import Step
+from mixplan.series.slots import step_hours
 from mixplan.series.spec import LOAD
 from mixplan.tables import with_units
+
+log = logging.getLogger(__name__)
 
 STREAM = 11
 # Beyond any of the generated years that a plan can have been made on.
@@ -28,7 +33,7 @@ class Futures:
         if problem.history is not None and set(problem.system.series) - {LOAD}:
             from mixplan.series.sequences.generator import fit
 
-            self._generator = fit(problem.history)
+            self._generator, self._step = fit(problem.history), _step_of(problem.history)
 
     def __getitem__(self, draw: int) -> Problem:
         problem, shares = self.problem, zip(self.keys, self.quantiles[draw], strict=True)
@@ -37,7 +42,7 @@ class Futures:
             {key: tracks[key].quantile(share, define(key[1])) for key, share in shares}
         )
         if self._generator:
-            weather = self._generator.year(FIRST_WEATHER_YEAR + draw, self.seed, "1h")
+            weather = self._generator.year(FIRST_WEATHER_YEAR + draw, self.seed, self._step)
         elif not self.every_hour:
             return future
         mode = "full" if self.every_hour else problem.slots.mode
@@ -60,3 +65,10 @@ class Futures:
         return correlated(
             (strata + random.uniform(1e-9, 1, strata.shape)) / count, self.problem.system, self.keys
         )
+
+
+def _step_of(history: pd.DataFrame) -> Step:
+    minutes = round(60 * step_hours(history), 6)
+    if minutes % 15:
+        log.warning(f"the futures have 15-minute steps, which smooth the series' {minutes:g}-minute ones")
+    return "15min" if minutes < 60 else "1h"

@@ -65,6 +65,7 @@ def search(task: Task[Settings]) -> Tables:
         demand="MWh/yr",
         unserved="MWh/yr",
         lole="h/yr",
+        burnt="MWh/yr",
         unbuilt="MW",
     )
     if draws["lole"].any():
@@ -85,6 +86,8 @@ def _scores(operated: Operated) -> dict[str, object]:
         "unserved": mean(operated.unserved),
         "lole": mean(operated.lole),
         "breaks_a_cap": bool(len(operated.broken)),
+        "burnt": mean(operated.burnt),
+        "burnt_because": operated.burnt_because,
     }
 
 
@@ -106,8 +109,13 @@ def combine(tables: Tables, settings: Settings) -> Tables:
         **{name: (name, "mean") for name in ("regret", "unserved", "lole", "unbuilt")},
         broken_caps=("breaks_a_cap", "mean"),
         **{f"{score}_se": (column, "sem") for score, column in ERRORS.items()},
+        burnt=("burnt", "mean"),
+        burnt_because=("burnt_because", "first"),
         operated=("operated", "first"),
     ).reset_index()
+    summary["burnt_because"] = [
+        cause if isinstance(cause, str) else None for cause in summary["burnt_because"]
+    ]
     summary.insert(4, "diversity", np.nan)
     summary.insert(5, "gap", np.nan)
     if settings.draws * TAIL < 2:
@@ -118,7 +126,10 @@ def combine(tables: Tables, settings: Settings) -> Tables:
         units[f"operated_{name}"] = units[name]
     units |= dict.fromkeys(("mean_cost", "tail_cost", "regret"), units["cost"]) | {"broken_caps": "share"}
     with_units(summary, **units, **{f"{score}_se": units[score] for score in ERRORS})
-    return tables | {"summary": summary, "draws": with_units(draws.drop(columns="operated"), **units)}
+    return tables | {
+        "summary": summary,
+        "draws": with_units(draws.drop(columns=["operated", "burnt_because"]), **units),
+    }
 
 
 def cvar(costs: pd.Series) -> float:

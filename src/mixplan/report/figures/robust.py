@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from mixplan.methods.operating.caveats import ROUNDING, over_budget
 from mixplan.numbers import amount
 from mixplan.report.charts import (
     Answer,
@@ -169,7 +170,15 @@ def answer(results: Results) -> Answer:
             f"The {chosen['approach']} plan does not keep a budget of {budget}, even at the lowest costs.",
             chosen,
         )
-    text = f"With demand {chosen['demand_tolerance']:.0%} of the way up any range that it has, "
+    is_dearer = chosen["operated_cost"] > chosen["cost"] + ROUNDING * abs(chosen["cost"])
+    text = (
+        "As planned, and not as operated, with"
+        if over_budget(chosen)
+        else "As planned, with"
+        if is_dearer
+        else "With"
+    )
+    text += f" demand {chosen['demand_tolerance']:.0%} of the way up any range that it has, "
     text += f"the {chosen['approach']} plan keeps a budget of {budget}"
     ranges = results.table("cost_ranges")
     if ranges.empty or not (ranges["scenario"] == chosen["scenario"]).any():
@@ -178,6 +187,8 @@ def answer(results: Results) -> Answer:
         text += " even with every cost at the top of its range."
     else:
         text += f" until costs use {chosen['cost_tolerance']:.1%} of their ranges in the worst way."
+    if is_dearer and chosen["cost_tolerance"] < 1:
+        text += " The real hours cost more than planned, which that tolerance leaves out."
     text += " The cost below is that worst case." * (chosen["approach"] == "robust")
     return Answer(text, chosen, {"Cost tolerance": f"{chosen['cost_tolerance']:.1%}"})
 
