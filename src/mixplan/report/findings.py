@@ -4,7 +4,7 @@ from typing import Any
 
 import pandas as pd
 
-from mixplan.case.unused import listed
+from mixplan.numbers import listed
 from mixplan.methods.operating.caveats import burning, troubles, unchecked
 from mixplan.numbers import amount, figure, readable
 from mixplan.report.charts import Answer
