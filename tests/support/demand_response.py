@@ -16,7 +16,7 @@ def add_demand_response(model):
 
     @model.injection
     def response(zone, p, s):
-        return sum(reduced[name, p, s] for name in programmes)
+        return sum(reduced[name, p, s] for name in programmes.at(zone))
 
     @model.constraint(programmes, periods, SLOT, unit="MW")
     def within_contract(name, p, s):
