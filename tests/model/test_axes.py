@@ -78,7 +78,7 @@ def test_further_axes_in_any_order_keep_their_names_when_stored(problem):
         ),
         ("period", lambda model, p: model["output"]["wind", p, 3] <= 1, "3 is not on the axis slot"),
         ("period", lambda model, p: model["output"]["wind", p, NOW] <= 1, "has no axis slot"),
-        ("period", lambda model, p: BySlot(SHARES) * model["demand"][p] <= 1, "has no axis slot"),
+        ("period", lambda model, p: BySlot(SHARES) * model["demand"]["system", p] <= 1, "has no axis slot"),
         (
             "period slot",
             lambda model, p, s: model["output"].over_the_year("wind", p) <= 1,
@@ -105,7 +105,7 @@ def test_a_rule_that_is_not_linear_is_refused(problem):
     def squared(model):
         @model.constraint(model.periods, unit="MW")
         def square(p):
-            return model["demand"][p] ** 2 <= 1
+            return model["demand"]["system", p] ** 2 <= 1
 
     with pytest.raises(ValueError, match=r"square.* is not linear"):
         build(problem, squared)
@@ -113,11 +113,11 @@ def test_a_rule_that_is_not_linear_is_refused(problem):
 
 def test_the_fleet_block_serves_a_further_fleet(problem):
     """It lasts as the battery does, so its rows are the battery's own."""
-    program = build(problem, lambda model: add_fleet(model, model.assets("storage"), "energy_", "MWh"))
-    power, energy = (
-        entries(program, f"{prefix}fleet_size", asset="battery", period=2) for prefix in ("", "energy_")
+    program = build(problem, lambda model: add_fleet(model, model.assets("storage"), "spares", "spare_"))
+    power, spare = (
+        entries(program, f"{prefix}fleet_size", asset="battery", period=2) for prefix in ("", "spare_")
     )
-    assert len(power) == 4 and energy == {
-        (f"energy_{family}", *rest): share for (family, *rest), share in power.items()
+    assert len(power) == 4 and spare == {
+        (f"spare_{family}", *rest): share for (family, *rest), share in power.items()
     }
-    assert np.isin(program.columns_of("energy_new"), program.decisions).all()
+    assert np.isin(program.columns_of("spare_new"), program.decisions).all()

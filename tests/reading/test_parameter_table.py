@@ -95,7 +95,7 @@ def test_a_percentage_is_applied_once_and_merged_cells_hold_for_all_their_rows(t
         ("name,parameter,vlaue\ncoal,co2,1", "row 1: unknown column 'vlaue'; did you mean 'value'"),
         ("name,paramter,value\ncoal,co2,1", "unknown column 'paramter'; did you mean 'parameter'"),
         ("name,parameter,value,Value\ncoal,co2,1,2", "says the same as another"),
-        ("name,Investment,Region\ncoal,1,North", "unknown column 'Region'"),
+        ("name,Investment,Owner\ncoal,1,North", "unknown column 'Owner'"),
         ("name,unit,Investment,Lifetime\ncoal,USD/kW,1,2", "cannot serve several"),
         ("coal,co2,1\ngas,co2,2", "no header found"),
         (f"coal,co2,1\n{LONG}gas,co2,2", "row 1: this row looks like data"),

@@ -16,17 +16,21 @@ HEADER = "name,parameter,year,value,low,high,sd,growth,unit,source"
 
 
 def parameter_csv(rows):
-    """From {"coal.price": 10}. A value may be (low, value, high), a dict of columns, or a list of such rows."""
+    """From {"coal.price": 10}. A value may be (low, value, high), a dict of columns, or a list of such rows.
+
+    `coal@north.price` is a row with that area in the column `zone`.
+    """
     records = []
     for key, given in rows.items():
-        name, _, parameter = key.rpartition(".")
+        owner, _, parameter = key.rpartition(".")
+        name, _, zone = owner.partition("@")
+        subject = {"name": name, "parameter": parameter} | ({"zone": zone} if zone else {})
         for row in given if isinstance(given, list) else [given]:
             if isinstance(row, tuple):
                 row = dict(zip(("low", "value", "high"), row, strict=True))
-            records.append(
-                {"name": name, "parameter": parameter} | (row if isinstance(row, dict) else {"value": row})
-            )
-    return pd.DataFrame(records, columns=HEADER.split(","), dtype=object).to_csv(index=False)
+            records.append(subject | (row if isinstance(row, dict) else {"value": row}))
+    columns = HEADER.split(",") + ["zone"] * any("zone" in record for record in records)
+    return pd.DataFrame(records, columns=columns, dtype=object).to_csv(index=False)
 
 
 def write_case(folder, technologies, rows, series=None, step="h", start="2021-01-04", **keys):

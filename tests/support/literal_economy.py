@@ -74,7 +74,9 @@ def add_literal_economy(model):
 
     @model.constraint(periods, unit="MWh/yr")
     def economy_demand(p):
-        return model["demand"][p] == use(power["sector"], p) / float(power["price"])
+        return sum(model["demand"][zone, p] for zone in model.zones) == use(power["sector"], p) / float(
+            power["price"]
+        )
 
     @model.constraint(periods, unit="t/yr")
     def economy_co2(p):
