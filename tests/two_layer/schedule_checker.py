@@ -21,10 +21,11 @@ class Inputs:
         return lambda name, parameter, default=0.0: self.values.get((name, parameter, year), default)
 
 
-def broken_rules(tables, parameters, kinds, tolerance=0.01, renewables=(), most_days=30):
+def broken_rules(tables, parameters, kinds, tolerance=0.01, renewables=(), most_days=30, fine=False):
     """Each as text. A day that is said to pass must; one that is said to fail must show a shortfall.
 
     Of the days that pass and have only a date, an even sample of `most_days` is read hour by hour.
+    With `fine` series, which have steps within the hour, `dispatch` has the means of the quarter hours.
     """
     inputs, found = Inputs(parameters, kinds), []
     is_plain = tables["days"]["passed"] & tables["days"]["day"].str[0].str.isdigit()
@@ -45,7 +46,7 @@ def broken_rules(tables, parameters, kinds, tolerance=0.01, renewables=(), most_
         key = tuple(getattr(day, column) for column in DAY)
         month = fleets[key[:-1]].set_index("technology")
         rows = {name: groups.get(key) for name, groups in by_day.items()}
-        rules = _day(day, rows, month["capacity"] * month["in_service"], inputs, tolerance)
+        rules = _day(day, rows, month["capacity"] * month["in_service"], inputs, tolerance, fine)
         found += [f"{key}: {rule}" for rule in rules]
     for row in tables["summary"].itertuples():
         days = tables["days"].query("scenario == @row.scenario and plan == @row.plan")
@@ -114,7 +115,7 @@ def _building(plan, inputs, renewables):
             yield from _unless(rows["capacity"] <= most + 1e-3, "capacity from nowhere")
 
 
-def _day(day, rows, in_service, inputs, tolerance):
+def _day(day, rows, in_service, inputs, tolerance, fine):
     given, steps = inputs.of_year(day.year), dict(list(rows["shortfalls"].groupby("check")))
     slack = 1e-5 * steps["hourly"]["load"].max()
     running = {} if rows["commitment"] is None else dict(list(rows["commitment"].groupby("technology")))
@@ -130,6 +131,10 @@ def _day(day, rows, in_service, inputs, tolerance):
         online = {name: np.repeat(hours["committed"].to_numpy(), 1 / step) for name, hours in running.items()}
         needs = _needs(flows, online, in_service, short["load"].to_numpy(), step, inputs.kinds, given)
         broken = _dispatch(flows, online, in_service, short, step, inputs.kinds, given, slack)
+        if fine and check == "hourly":
+            broken = _means(flows, rows["quarter_hours"], slack)
+            has_stores = "storage" in inputs.kinds.values()
+            needs = {kind: need for kind, need in needs.items() if "reserve" in kind and not has_stores}
         yield from (f"{check}: {rule}" for rule in broken)
         for kind, need in needs.items():
             yield from _unless(need <= short[kind].to_numpy() + slack, f"{check}: {kind}")
@@ -149,6 +154,12 @@ def _day(day, rows, in_service, inputs, tolerance):
             )
         ]
     yield from _unless(day.passed == all(within), "the verdict disagrees with the shortfalls")
+
+
+def _means(flows, quarters, slack):
+    for name, flow in () if quarters is None else quarters.groupby("technology"):
+        means = flow[["output", "charge"]].to_numpy().reshape(24, 4, 2).mean(axis=1)
+        yield from _unless(abs(means - flows[name][["output", "charge"]]) <= slack, f"{name}: means")
 
 
 def _commitment(name, hours, in_service, given, slack):

@@ -5,6 +5,7 @@ from support.cases import write_case
 from two_layer.schedule_checker import broken_rules
 
 import mixplan
+from mixplan.series.slots import step_hours
 
 PLANTS = {"base": "dispatchable", "peaker": "dispatchable"}
 PEAKER = {"peaker.investment": 50_000, "peaker.variable_cost": 100}
@@ -27,7 +28,8 @@ def checked(tables, problem, tolerance=0.01):
     technologies = problem.system.technologies
     kinds = {name: item.kind for name, item in technologies.items()}
     renewables = [name for name, item in technologies.items() if item.renewable]
-    return broken_rules(tables, problem.parameters.to_table(), kinds, tolerance, renewables)
+    fine = step_hours(problem.history) < 1
+    return broken_rules(tables, problem.parameters.to_table(), kinds, tolerance, renewables, fine=fine)
 
 
 def existing(name, megawatts, **parameters):

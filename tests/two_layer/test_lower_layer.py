@@ -30,7 +30,8 @@ def test_a_15_minute_load_reaches_the_check_as_it_is(tmp_path, weather):
     ("step", "load", "around_noon"),
     [
         ("h", np.repeat([100.0, 180], 12), [110, 130, 150, 170]),
-        ("30min", np.repeat([100.0, 180], 24), [100, 120, 160, 180]),
+        ("30min", np.repeat([100.0, 180], 24), [100, 100, 180, 180]),
+        ("30min", 100 + 4.0 * np.arange(48), [191, 193, 195, 197]),
         ("10min", np.repeat([100.0, 160], [73, 71]), [100, 100, 120, 160]),
         ("5min", np.repeat([100.0, 160], [145, 143]), [100, 100, 140, 160]),
     ],
@@ -39,13 +40,16 @@ def test_other_steps_become_quarter_hours(tmp_path, caplog, step, load, around_n
     tables = planned(tmp_path, {"base": "dispatchable"}, AMPLE, load, step=step)
     assert quarter_loads(tables)[46:50] == pytest.approx(around_noon)
     assert ("straight lines" in caplog.text) == (step in ("h", "30min"))
+    assert ("their means" in caplog.text) == (step in ("10min", "5min"))
 
 
-def test_part_days_at_the_ends_are_left_out(tmp_path):
+def test_part_days_at_the_ends_are_left_out_and_named(tmp_path, caplog):
     tables = planned(
         tmp_path, {"base": "dispatchable"}, AMPLE, np.arange(100.0, 140), start="2021-01-04 18:00"
     )
     assert of(tables, "prices")["load"].tolist() == pytest.approx(np.arange(106, 130))
+    assert "16 h of the series, on 2021-01-04, 2021-01-06, are left out" in caplog.text
+    assert "reaches 100% of the peak" in caplog.text
 
 
 def test_wind_and_a_battery_alone_are_made_to_last_the_calm(tmp_path):

@@ -161,3 +161,10 @@ def test_blocks_let_the_upper_layer_see_curtailment(tmp_path, caplog, blocks, so
     assert built(tables) == {"solar": solar}
     assert of(tables, "comparison")["curtailed"][0] == pytest.approx(curtailed)
     assert ("raise the setting `blocks`" in caplog.text) == (blocks == 1)
+
+
+def test_advice_names_the_build_limit_as_the_case_does(tmp_path):
+    rows = {"base.investment": 1000, "base.variable_cost": 10, "base.build_limit": 60}
+    case = write_case(tmp_path, {"base": "dispatchable"}, rows, {"load": np.full(24, 100.0)})
+    with pytest.raises(MixplanError, match=r"ease base\.build_limit by 40 MW"):
+        mixplan.run(case, "two_layer")

@@ -43,6 +43,24 @@ def test_cost_and_co2_are_those_of_operation(tmp_path):
     assert of(tables, "emissions")["amount"].sum() / 12 == pytest.approx(219_000)
 
 
+@pytest.mark.parametrize(
+    ("step", "load", "gas"),
+    [("15min", [50.0, 50, 50, 250] * 24, 219_000), ("30min", [50.0, 250] * 24, 438_000)],
+)
+def test_cost_and_co2_are_those_of_the_steps_within_the_hour(tmp_path, step, load, gas):
+    """Gas gives 100 MW in each hour's last step, though no hour's mean needs any."""
+    tables = planned(tmp_path, PLANTS, FLEET, np.array(load), step=step)
+    row, nuclear = of(tables, "summary").iloc[0], np.mean(load) * 8760 - gas
+    assert [made(tables, "gas"), row.co2, row.cost] == pytest.approx([gas, gas / 2, 10 * nuclear + 100 * gas])
+
+
+@pytest.mark.parametrize(("last", "short"), [([50, 50, 50, 290], 40), ([200, 200, 200, 600], 350)])
+def test_unserved_energy_is_that_of_the_quarter_hours(tmp_path, last, short):
+    """A quarter hour a day is above the fleet's 250 MW, whether or not its hour's mean is."""
+    tables = planned(tmp_path, PLANTS, FLEET, np.r_[np.full(92, 50.0), last])
+    assert of(tables, "summary")["unserved"][0] == pytest.approx(short / 4 * 365)
+
+
 def test_starts_are_among_the_costs(tmp_path):
     rows = FLEET | {"gas.unit_size": 100, "gas.min_output": 0.6, "gas.start_cost": 30}
     costs = of(planned(tmp_path, PLANTS, rows, np.repeat(LOW_THEN_HIGH, 4)), "costs")

@@ -87,15 +87,10 @@ def build_limits(problem: Problem) -> dict[Key, np.ndarray]:
 def add_yearly_build_limits(model: Model) -> None:
     assert isinstance(model.problem, MonthlyProblem)
     limits, januaries = model.problem.by_year, model.periods.where(lambda p: not p % MONTHS)
+    del model.constraints["build_limit"]
 
-    @model.limit(
-        Axis("asset", (name for name, _ in limits)),
-        januaries,
-        unit="MW",
-        says="the build limit",
-        given=["build_limit"],
-    )
-    def yearly_build_limit(name: str, p: int) -> Expression:
+    @model.limit(Axis("asset", (name for name, _ in limits)), januaries, unit="MW", says="the build limit")
+    def build_limit(name: str, p: int) -> Expression:
         most = limits[name, "build_limit"][p // MONTHS]
         return sum(model["new"][name, p + m] for m in range(MONTHS)) <= most if most < inf else SKIP
 

@@ -1,4 +1,4 @@
-"""A day, or two, as the one model: by hour with commitment, by quarter hour, and both together.
+"""A day, or several in a row, as the one model: by hour with commitment, by quarter hour, and both together.
 
 Days differ in a few numbers only. So they are built many at a time, and each is kept as its differences
 from one pattern. A plan's fleet reaches a day as the bounds of a few rows.
@@ -15,10 +15,15 @@ from scipy import sparse
 
 from mixplan.case.system import SYSTEM
 from mixplan.case.vocabulary import define
-from mixplan.methods.two_layer.days import QUARTERS, Calendar
+from mixplan.methods.two_layer.days import HOURLY, QUARTERLY, QUARTERS, Calendar
 from mixplan.model.blocks import declare
 from mixplan.model.build import build
-from mixplan.model.commitment import SHORTFALLS, add_commitment, add_running_limits, committed_plants
+from mixplan.model.commitment import (
+    SHORTFALLS,
+    add_commitment,
+    add_running_limits,
+    committed_plants,
+)
 from mixplan.model.core import Model
 from mixplan.model.lost_load import with_lost_load_price
 from mixplan.model.operating_reserve import add_operating_reserve
@@ -29,7 +34,6 @@ from mixplan.series.spec import LOAD
 from mixplan.series.typical import HOURS
 from mixplan.solve.program import NONE, Bounds, Program
 
-HOURLY, QUARTERLY = "hourly", "15min"
 KINDS = ("lost_load", *SHORTFALLS)
 SWITCHING = ("committed", "started", "stopped")
 DAYS_AT_A_TIME = 32
@@ -154,6 +158,13 @@ class Patterns:
                 )
             self._models[year, row, days] = DayModel(year, row, problems, patterns)
         return self._models[year, row, days]
+
+    def in_order(self, year: int, row: int, days: int, check: str) -> Program:
+        """So many days in a row, which only stored energy ties together."""
+        problem = self._years[year].without(*((name, "ramp") for name in self.operation.system.fleet))
+        slots = _slots(problem, self.profiles[check], [row], days)
+        reserves = [add_operating_reserve] if check == HOURLY else []
+        return build(replace(problem, slots=slots), add_running_limits, *reserves)
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,7 @@ from mixplan.series.typical import HOURS, Days, group_days
 log = logging.getLogger(__name__)
 
 QUARTERS = 4
+HOURLY, QUARTERLY = "hourly", "15min"
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,8 @@ class Calendar:
     quarterly: dict[str, np.ndarray]
     chosen: dict[int, str]
     """By their rows, the labels of the days that are checked first."""
-    is_fine: bool
-    """Whether the series as measured have steps within the hour."""
+    counted: str
+    """The schedules whose costs and CO2 count: the quarter hours, unless the series have whole hours."""
 
     def label(self, row: int) -> str:
         return self.chosen.get(row) or f"{self.dates[row]:%Y-%m-%d}"
@@ -42,6 +43,11 @@ class Calendar:
     @cached_property
     def months(self) -> np.ndarray:
         return self.dates.month.to_numpy() - 1
+
+    @cached_property
+    def orders(self) -> list[np.ndarray]:
+        """By day, the months in which the series are run through: their own, and each that they do not reach."""
+        return [self.months, *(np.full_like(self.months, month) for month in sorted(self._absent))]
 
     @cached_property
     def shares(self) -> np.ndarray:
@@ -84,10 +90,12 @@ def read_calendar(problem: Problem, seed: int) -> Calendar:
         from mixplan.series.sequences.generator import fit
 
         sources = dict.fromkeys(sources, fit(history).year(0, seed, "15min")) | {LOAD: history}
-    if coarse := [name for name, table in sources.items() if step_hours(table) > 1 / QUARTERS]:
+    step = step_hours(history)
+    if other := [name for name, table in sources.items() if step_hours(table) != 1 / QUARTERS]:
+        made = "straight lines" if step > 1 / QUARTERS else "their means"
         log.warning(
-            f"the series have steps of {step_hours(history) * 60:g} minutes, so the 15-minute check assumes "
-            f"straight lines between them for {', '.join(coarse)}, and cannot see faster swings"
+            f"the series have steps of {step * 60:g} minutes, so the quarter hours are {made} "
+            f"for {', '.join(other)}, and neither the checks nor the costs see faster swings"
         )
     steps = {name: table.set_index("time")[name] for name, table in sources.items()}
     hourly = pd.DataFrame({name: _by_minute(values).resample("h").mean() for name, values in steps.items()})
@@ -96,29 +104,40 @@ def read_calendar(problem: Problem, seed: int) -> Calendar:
     quarterly = quarterly[dates.map(dates.value_counts()) == HOURS * QUARTERS]
     hourly = hourly.loc[quarterly.index[::QUARTERS]].rename_axis("time").reset_index()
     days = Days.of(hourly)
+    if len(left_out := history[~history["time"].dt.floor("D").isin(quarterly.index)]):
+        log.warning(
+            f"two_layer operates whole days only, so {len(left_out) * step:g} h of the series, on "
+            f"{', '.join(left_out['time'].dt.strftime('%Y-%m-%d').unique()[:3])}, are left out and not checked; "
+            f"their load reaches {left_out[LOAD].max() / history[LOAD].max():.0%} of the peak"
+        )
     return Calendar(
         pd.DatetimeIndex(days.calendar["date"]),
         days.profiles,
         {name: quarterly[name].to_numpy().reshape(-1, HOURS * QUARTERS) for name in steps},
         _choose(problem, hourly, days, seed),
-        step_hours(history) < 1,
+        QUARTERLY if step < 1 else HOURLY,
     )
 
 
 def _by_minute(values: pd.Series) -> pd.Series:
-    """Minute by minute, unless the steps already fit into quarter hours."""
+    """Minute by minute, unless the steps already fit into quarter hours.
+
+    Each step keeps its mean, and slopes as gently as its neighbours allow (minmod), so no peak is lost or made.
+    """
     step = pd.Series(values.index).diff().median()
     if not pd.Timedelta("15min") % step or step == pd.Timedelta("1h"):
         return values
-    minutes = np.arange(step // pd.Timedelta("1min")).astype("timedelta64[m]")
-    times = (values.index.to_numpy()[:, np.newaxis] + minutes).ravel()
-    return pd.Series(np.repeat(values.to_numpy(), len(minutes)), times)
+    minutes = np.arange(step // pd.Timedelta("1min"))
+    times = (values.index.to_numpy()[:, np.newaxis] + minutes.astype("timedelta64[m]")).ravel()
+    slopes = np.median(np.nan_to_num([values.diff(), -values.diff(-1), 0 * values]), axis=0)
+    within = np.outer(slopes, (minutes + 0.5) / len(minutes) - 0.5)
+    return pd.Series((values.to_numpy()[:, np.newaxis] + within).ravel(), times)
 
 
 def _quarter_hours(values: pd.Series) -> pd.Series:
-    """Means of finer steps, or straight lines between the middles of coarser ones."""
+    """Means of steps within the hour, or straight lines between the middles of whole hours."""
     quarter, step = pd.Timedelta("15min"), pd.Series(values.index).diff().median()
-    if step <= quarter:
+    if step < pd.Timedelta("1h"):
         return _by_minute(values).resample(quarter).mean()
     starts = pd.date_range(values.index[0].ceil(quarter), values.index[-1] + step - quarter, freq=quarter)
     starts = starts[starts.floor("D").isin(values.index.floor("D"))]

@@ -1,4 +1,4 @@
-"""What a plan is asked to run: each day with each fleet that it meets, the stated peak, and the midnights."""
+"""What a plan is asked to run: each day with each fleet that it meets, and the stated peak."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -10,7 +10,7 @@ from mixplan.methods.two_layer.day_model import Patterns
 from mixplan.methods.two_layer.days import Calendar
 from mixplan.methods.two_layer.hard_days import Year, hard_days, stated_peak_days
 from mixplan.methods.two_layer.settings import MIDNIGHT
-from mixplan.methods.two_layer.trial import Steering, Trial
+from mixplan.methods.two_layer.trial import Steering, Trial, Verdict
 from mixplan.model.monthly import MONTHS
 from mixplan.solve.solver import Context
 
@@ -38,6 +38,8 @@ class Duty:
     """The periods that a rule from this day holds in."""
     shares: np.ndarray
     """Of the year, in each of its months."""
+    cut_short: tuple[str, ...] = ()
+    """For days together: the least times of more than a day that their own schedules break."""
 
     @property
     def share(self) -> float:
@@ -56,6 +58,12 @@ class Duty:
 
     def unsteered(self) -> Trial:
         return replace(self.trial, allotment=np.full_like(self.trial.allotment, np.inf))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    duty: Duty
+    verdict: Verdict
 
 
 @dataclass(frozen=True)
@@ -87,27 +95,6 @@ class Duties:
             for year in self._years(fleets)
             for duty in self._of(fleets, year, *stated_peak_days(self.calendar, year))
         ]
-
-    def midnights(self, days: list[Duty]) -> Iterator[tuple[int, int, Duty]]:
-        """The places of two days that follow each other, and both as one. Between months it has both fleets."""
-        calendar = self.calendar
-        places = {(day.row, month): index for index, day in enumerate(days) for month in day.months}
-        follows = np.r_[False, np.diff(calendar.dates) == np.timedelta64(1, "D")]
-        pairs: dict[tuple[int, int], list[int]] = {}
-        for (row, month), after in places.items():
-            is_own = month % MONTHS == calendar.months[row]
-            earlier = month - month % MONTHS + int(calendar.months[row - 1]) if is_own else month
-            if follows[row] and (row - 1, earlier) in places:
-                pairs.setdefault((places[row - 1, earlier], after), []).extend((month, earlier))
-        for (before, after), months in pairs.items():
-            day = days[after]
-            trial = replace(
-                day.unsteered(),
-                model=self.patterns.model(day.trial.model.year, day.row - 1, days=2),
-                fleet=np.maximum(day.trial.fleet, days[before].trial.fleet),
-            )
-            label, periods = f"{MIDNIGHT} {calendar.dates[day.row]:%Y-%m-%d}", list(dict.fromkeys(months))
-            yield before, after, Duty(label, day.row, trial, periods, periods, np.zeros(MONTHS))
 
     def _years(self, fleets: Fleets) -> Iterator[Year]:
         for index in range(len(self.steering)):

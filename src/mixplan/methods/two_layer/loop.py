@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mixplan.methods.two_layer.duties import Fleets
+from mixplan.methods.two_layer.duties import Fleets, Outcome
 from mixplan.methods.two_layer.ledger import Breach
-from mixplan.methods.two_layer.lower import LowerLayer, Operated, Outcome
+from mixplan.methods.two_layer.lower import LowerLayer, Operated
 from mixplan.methods.two_layer.repair import Rule, rules_for, rules_for_excess
 from mixplan.methods.two_layer.schedules import worst_shortfall
 from mixplan.methods.two_layer.upper import UpperLayer

@@ -8,12 +8,12 @@ from typing import TypeVar
 import numpy as np
 
 from mixplan.methods.two_layer.allotments import Allotments
-from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, Patterns, operation_of
-from mixplan.methods.two_layer.days import Calendar
-from mixplan.methods.two_layer.duties import Duties, Duty, Fleets
+from mixplan.methods.two_layer.day_model import Patterns, operation_of
+from mixplan.methods.two_layer.days import HOURLY, QUARTERLY, Calendar
+from mixplan.methods.two_layer.duties import Duties, Duty, Fleets, Outcome
 from mixplan.methods.two_layer.fixed_day import Objective
 from mixplan.methods.two_layer.ledger import Breach, Ledger
-from mixplan.methods.two_layer.midnights import binds_across_midnight, schedules_join
+from mixplan.methods.two_layer.midnights import Midnights
 from mixplan.methods.two_layer.screen import Relaxed, Screen
 from mixplan.methods.two_layer.settings import Settings
 from mixplan.methods.two_layer.trial import NOISE, Trial, Verdict
@@ -30,17 +30,13 @@ MOST_SHARINGS = 6
 
 
 @dataclass(frozen=True)
-class Outcome:
-    duty: Duty
-    verdict: Verdict
-
-
-@dataclass(frozen=True)
 class Operated:
     outcomes: list[Outcome] = field(default_factory=list)
     account: np.ndarray | None = None
     """The ledger's columns, if every day was operated."""
     breaches: list[Breach] = field(default_factory=list)
+    midnight_cost: float = 0.0
+    """The part of the account's cost that is for starts which no day's own schedule saw."""
 
     @property
     def failures(self) -> list[Outcome]:
@@ -77,9 +73,12 @@ class LowerLayer:
             outcomes, breaches = self._within_limits(days, fleets.opening)
         else:
             outcomes, breaches = self._operate(days), []
-        further = self._duties.stated_peaks(fleets) + self._midnights_in_doubt(outcomes)
-        account = ledger.entered(fleets.opening, self._totals(outcomes, HOURLY))
-        return Operated(outcomes + self._operate(further), account, breaches)
+        midnights = Midnights(outcomes, self.calendar, self._duties.patterns)
+        further = self._operate(self._duties.stated_peaks(fleets) + midnights.in_doubt())
+        account = ledger.entered(fleets.opening, self._totals(outcomes))
+        starts, added = ledger.program.columns_of("starts"), midnights.further_starts().ravel()
+        account[starts] += added
+        return Operated(outcomes + further, account, breaches, ledger.program.cost()[starts] @ added.clip(0))
 
     def least_use(self, operated: Operated, limit: int) -> tuple[np.ndarray, np.ndarray]:
         """By month, the least that the days could draw of a limit, and what a MW more of each technology saves."""
@@ -88,7 +87,7 @@ class LowerLayer:
             for each in operated.outcomes
             if limit in each.duty.trial.steering.rows and each.duty.share
         ]
-        check = QUARTERLY if self.calendar.is_fine else HOURLY
+        check = self.calendar.counted
         found = self._by_fleet(
             lambda screen, trial: screen.relaxed(trial, check),
             [day.unsteered() for day in days],
@@ -118,8 +117,7 @@ class LowerLayer:
         allotments.settle(lambda prices: self._offers(days, prices))
         for _ in range(MOST_SHARINGS):
             outcomes = self._operate([day.allotted(allotments.of(index)) for index, day in enumerate(days)])
-            accounts = [ledger.entered(opening, self._totals(outcomes, check)) for check in self._counted]
-            excess = np.max([ledger.excess(account) for account in accounts], axis=0)
+            excess = ledger.excess(ledger.entered(opening, self._totals(outcomes)))
             if not excess.any() or allotments.is_impossible:
                 break
             if not allotments.make_room([self._drawn(each.duty.trial, each.verdict) for each in outcomes]):
@@ -128,22 +126,14 @@ class LowerLayer:
             Breach(int(limit), excess[limit], allotments.is_impossible) for limit in np.flatnonzero(excess)
         ]
 
-    @property
-    def _counted(self) -> tuple[str, ...]:
-        """The schedules that must keep the yearly limits. Quarter hours that were only assumed need not."""
-        return (HOURLY, QUARTERLY) if self.calendar.is_fine else (HOURLY,)
-
     def _drawn(self, trial: Trial, verdict: Verdict) -> np.ndarray:
-        schedules = [verdict.schedules[check] for check in self._counted if check in verdict.schedules]
-        return np.max([trial.steering.uses @ schedule.totals for schedule in schedules], axis=0)
+        return trial.steering.uses @ verdict.schedules[self.calendar.counted].totals
 
-    def _totals(self, outcomes: list[Outcome], check: str) -> np.ndarray:
+    def _totals(self, outcomes: list[Outcome]) -> np.ndarray:
         totals = np.zeros((self.ledger.months, len(outcomes[0].verdict.schedules[HOURLY].totals)))
         for outcome in outcomes:
-            schedules, duty = outcome.verdict.schedules, outcome.duty
-            totals[duty.months_of_year] += MONTHS * np.outer(
-                duty.shares, schedules.get(check, schedules[HOURLY]).totals
-            )
+            schedule, duty = outcome.verdict.schedules[self.calendar.counted], outcome.duty
+            totals[duty.months_of_year] += MONTHS * np.outer(duty.shares, schedule.totals)
         return totals
 
     def _offers(self, days: list[Duty], prices: np.ndarray) -> list[Relaxed]:
@@ -185,15 +175,6 @@ class LowerLayer:
         noise = 1e-3 * NOISE * (np.abs(drawn) + 1)
         was_restrained = (drawn > old - noise) & (drawn < new - noise) & np.isfinite(new)
         return bool((np.isclose(old, new, rtol=1e-9) | ((drawn <= new + noise) & ~was_restrained)).all())
-
-    def _midnights_in_doubt(self, outcomes: list[Outcome]) -> list[Duty]:
-        passed = [outcome for outcome in outcomes if not outcome.verdict.failed]
-        return [
-            both
-            for before, after, both in self._duties.midnights([outcome.duty for outcome in passed])
-            if binds_across_midnight(both.trial)
-            and not schedules_join(both.trial, passed[before].verdict, passed[after].verdict)
-        ]
 
     def _by_fleet(
         self,

@@ -61,6 +61,13 @@ def search(task: Task[Settings]) -> Tables:
                 break
         if name == TWO_LAYER and run.ending:
             log.warning(_failure_in_words(run, lower))
+        passed = [each.duty for each in run.rounds[-1].operated.outcomes if not each.verdict.failed]
+        if name == TWO_LAYER and (broken := [duty for duty in passed if duty.cut_short]):
+            log.warning(
+                f"the days' own schedules break {', '.join(sorted({n for duty in broken for n in duty.cut_short}))}, "
+                f"first after the {broken[0].label}; the days around each break can be run with another "
+                "commitment, whose cost and CO2 are not in the results"
+            )
         tables.append(run_tables(name, run, upper, lower, context))
     return merge_tables(tables)
 

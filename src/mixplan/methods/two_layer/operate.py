@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, Form
+from mixplan.methods.two_layer.day_model import Form
+from mixplan.methods.two_layer.days import HOURLY, QUARTERLY
 from mixplan.methods.two_layer.trial import Schedule, Trial, Verdict
 from mixplan.solve.backend import SolverError
 from mixplan.solve.solver import Solution, Solver
@@ -21,12 +22,10 @@ Leeway = dict[str, float]
 def operate(trial: Trial) -> Verdict:
     tolerance = trial.tolerance
     hourly, passed = _first_feasible(trial, [{HOURLY: share} for share in trial.leeways])
-    if not passed:
-        return Verdict(hourly, HOURLY)
     form = trial.model.form(QUARTERLY)
-    for share in (0, tolerance):
+    for share in (0, tolerance) if passed else (np.inf,):
         if quarterly := _schedules(trial, form, {QUARTERLY: share}, hourly[HOURLY].by_quarter_hour()):
-            return Verdict(hourly | quarterly)
+            return Verdict(hourly | quarterly, None if passed else HOURLY)
     # The hourly commitment cannot see inside the hour. No plant is built for what running more units would mend.
     steps = ((0, 0), (tolerance, tolerance), (tolerance, np.inf))
     both, passed = _first_feasible(trial, [{HOURLY: coarse, QUARTERLY: fine} for coarse, fine in steps])

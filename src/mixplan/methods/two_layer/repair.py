@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, Form
+from mixplan.methods.two_layer.day_model import Form
+from mixplan.methods.two_layer.days import HOURLY, QUARTERLY
 from mixplan.methods.two_layer.operate import day_solver, solved
 from mixplan.methods.two_layer.trial import NOISE, Trial
 from mixplan.solve.scaling import TYPICAL_VALUE

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from mixplan.case.system import SYSTEM
-from mixplan.methods.two_layer.day_model import HOURLY, KINDS, QUARTERLY
-from mixplan.methods.two_layer.days import Calendar
-from mixplan.methods.two_layer.lower import Outcome
-from mixplan.methods.two_layer.trial import NOISE
+from mixplan.methods.two_layer.day_model import KINDS
+from mixplan.methods.two_layer.days import HOURLY, QUARTERLY, Calendar
+from mixplan.methods.two_layer.duties import Outcome
+from mixplan.methods.two_layer.trial import NOISE, Schedule
 from mixplan.model.monthly import MONTHS
 from mixplan.series.slots import HOURS_PER_YEAR
 from mixplan.series.typical import HOURS
@@ -39,7 +39,16 @@ def schedule_tables(outcomes: list[Outcome], calendar: Calendar) -> Tables:
         if not outcome.duty.is_midnight
         and (check == HOURLY or worst[number].amount or _is_named(outcome, calendar))
     ]
-    hourly, quarterly = ([step for step in steps if step[1] == check] for check in (HOURLY, QUARTERLY))
+    hourly = [
+        (outcome, outcome.verdict.schedules[calendar.counted].by_hour(), labels)
+        for outcome, check, labels in steps
+        if check == HOURLY
+    ]
+    quarterly = [
+        _dispatch(outcome, outcome.verdict.schedules[check], labels, check)
+        for outcome, check, labels in steps
+        if check == QUARTERLY
+    ]
     flows = {"output": "MW", "charge": "MW", "level": "MWh", "available": "MW"}
     days = pd.DataFrame(
         when(outcome)
@@ -51,14 +60,14 @@ def schedule_tables(outcomes: list[Outcome], calendar: Calendar) -> Tables:
     return {
         "days": with_units(days, hour="h", amount="MW", share="share"),
         "dispatch": with_units(_stacked([_dispatch(*step) for step in hourly]), **STEP, **flows),
-        "quarter_hours": with_units(_stacked([_dispatch(*step) for step in quarterly]), **STEP, **flows),
+        "quarter_hours": with_units(_stacked(quarterly), **STEP, **flows),
         "commitment": with_units(
             _stacked([_commitment(outcome, labels) for outcome, _, labels in hourly]),
             **STEP,
             **dict.fromkeys(("in_service", "committed"), "MW"),
         ),
         "prices": with_units(
-            _stacked([_prices(outcome, labels) for outcome, _, labels in hourly]),
+            _stacked([_prices(*step) for step in hourly]),
             **STEP,
             **{"price": f"{currency}/MWh", "load": "MW", "unserved": "MW"},
         ),
@@ -112,8 +121,8 @@ def _by_technology(labels: Columns, names: list[str], **columns: np.ndarray) -> 
     return repeated | {"technology": technology} | {key: np.ravel(value) for key, value in columns.items()}
 
 
-def _dispatch(outcome: Outcome, check: str, labels: Columns) -> Columns:
-    trial, schedule = outcome.duty.trial, outcome.verdict.schedules[check]
+def _dispatch(outcome: Outcome, schedule: Schedule, labels: Columns, check: str = HOURLY) -> Columns:
+    trial = outcome.duty.trial
     problem = trial.model.problems[check]
     names, output = list(problem.system.technologies), schedule.values["output"]
     stores = [names.index(name) for name in problem.system.of_kind("storage")]
@@ -141,9 +150,9 @@ def _commitment(outcome: Outcome, labels: Columns) -> Columns:
     return _by_technology(labels, model.plants, in_service=in_service, committed=committed, **counts)
 
 
-def _prices(outcome: Outcome, labels: Columns) -> Columns:
+def _prices(outcome: Outcome, schedule: Schedule, labels: Columns) -> Columns:
     """The penalties that steer a day are no prices, so none is above that of lost load."""
-    trial, schedule = outcome.duty.trial, outcome.verdict.schedules[HOURLY]
+    trial = outcome.duty.trial
     problem = trial.model.problem
     most = problem.values(SYSTEM, "lost_load_cost")[0] if len(trial.steering.rows) else np.inf
     price = (schedule.prices / problem.slots.weight).clip(-most, most) + 0.0

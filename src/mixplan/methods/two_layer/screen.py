@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mixplan.methods.two_layer.day_model import HOURLY, QUARTERLY, SWITCHING
+from mixplan.methods.two_layer.day_model import SWITCHING
+from mixplan.methods.two_layer.days import HOURLY, QUARTERLY
 from mixplan.methods.two_layer.fixed_day import FixedDay, Objective
 from mixplan.methods.two_layer.operate import operate
 from mixplan.methods.two_layer.trial import ODD_SWITCHING, Schedule, Trial, Verdict
@@ -60,11 +61,10 @@ class Screen:
         for fixed in _commitments(trial, day, bound, dearest):
             if not (hourly := self._confirmed(trial, HOURLY, leeway, fixed, dearest)):
                 continue
-            if leeway == np.inf:
-                return Verdict({HOURLY: hourly}, HOURLY, screened=True)
-            for share in trial.leeways[:2]:
+            failed = HOURLY if leeway == np.inf else None
+            for share in trial.leeways[2:] if failed else trial.leeways[:2]:
                 if quarterly := self._confirmed(trial, QUARTERLY, share, hourly.by_quarter_hour(), np.inf):
-                    return Verdict({HOURLY: hourly, QUARTERLY: quarterly}, screened=True)
+                    return Verdict({HOURLY: hourly, QUARTERLY: quarterly}, failed, screened=True)
         return None
 
     def _divisible(self, trial: Trial, check: str) -> tuple[float, FixedDay, Solution]:

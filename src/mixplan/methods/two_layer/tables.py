@@ -10,7 +10,7 @@ from mixplan.methods.task import explained_plan
 from mixplan.methods.two_layer.credit import credit_at
 from mixplan.methods.two_layer.ledger import Ledger
 from mixplan.methods.two_layer.loop import Run
-from mixplan.methods.two_layer.lower import LowerLayer, Outcome
+from mixplan.methods.two_layer.lower import LowerLayer, Operated
 from mixplan.methods.two_layer.months import in_service
 from mixplan.methods.two_layer.schedules import schedule_tables, when, worst_shortfall
 from mixplan.methods.two_layer.settings import TWO_LAYER
@@ -45,7 +45,7 @@ def run_tables(name: str, run: Run, upper: UpperLayer, lower: LowerLayer, contex
     operated = Plan(ledger.problem, ledger.program, solution)
     tables = plan_tables(ledger.problem, ledger.program, solution, name, None, **summary)
     tables["summary"] = _with_operation(
-        tables["summary"], planned, operated, _avoidable(last.operated.outcomes, ledger)
+        tables["summary"], planned, operated, _avoidable(last.operated, ledger)
     )
     own = schedule_tables(last.operated.outcomes, lower.calendar) | _carbon(operated)
     curtailed = _curtailed(own["dispatch"], operated)
@@ -78,10 +78,10 @@ def _operation_units(currency: str) -> dict[str, str]:
     )
 
 
-def _avoidable(outcomes: list[Outcome], ledger: Ledger) -> float:
-    return sum(
+def _avoidable(operated: Operated, ledger: Ledger) -> float:
+    return operated.midnight_cost + sum(
         ledger.discounts[each.duty.trial.model.year] * each.duty.share * each.verdict.avoidable
-        for each in outcomes
+        for each in operated.outcomes
     )
 
 

@@ -1,14 +1,14 @@
 """A day with a fleet, and what comes of operating it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import HOURLY, KINDS, SWITCHING, DayModel, Layout
-from mixplan.methods.two_layer.days import QUARTERS
+from mixplan.methods.two_layer.day_model import KINDS, SWITCHING, DayModel, Layout
+from mixplan.methods.two_layer.days import HOURLY, QUARTERS
 from mixplan.series.typical import HOURS
 from mixplan.solve.scaling import TYPICAL_VALUE
 from mixplan.solve.solver import Context, Solution, Solver
@@ -46,6 +46,18 @@ class Schedule:
             solution.gap,
         )
 
+    def by_hour(self) -> Self:
+        """Each hour's means, but the level at its end. Prices are on the hour's energy."""
+        steps = len(self.prices) // HOURS
+
+        def means(values: np.ndarray) -> np.ndarray:
+            return values.reshape(len(values), HOURS, steps).mean(axis=2)
+
+        values = {family: means(each) for family, each in self.values.items()}
+        values["level"] = self.values["level"][:, steps - 1 :: steps]
+        prices = self.prices.reshape(HOURS, steps).sum(axis=1)
+        return replace(self, values=values, shortfalls=means(self.shortfalls), prices=prices)
+
     def by_quarter_hour(self) -> dict[str, np.ndarray]:
         """An hourly schedule's commitment. Units start and stop on the hour."""
         on_the_hour = np.eye(QUARTERS)[0]
@@ -60,7 +72,6 @@ class Schedule:
 @dataclass(frozen=True)
 class Verdict:
     schedules: dict[str, Schedule]
-    """A day that fails by the hour has none by the quarter hour."""
     failed: str | None = None
     screened: bool = False
     """Whether linear programs alone settled it."""
@@ -129,8 +140,13 @@ class Trial:
     def _lumpy_capacity(self) -> np.ndarray:
         return self.fleet[[self.model.problem.system.fleet.index(name) for name in self.model.lumpy]]
 
+    def like_and_odd(self, name: str) -> tuple[float, float]:
+        """The MW in service of a plant's like units, and of its odd one."""
+        odd = self.odd_sizes[self.model.lumpy.index(name)] if name in self.model.lumpy else 0.0
+        return self.fleet[self.model.problem.system.fleet.index(name)] - odd, odd
+
     def gap(self, leeway: float) -> float:
-        """Two days together enter no account, so any schedule without a shortfall will do."""
+        """Days together enter no account, so any schedule without a shortfall will do."""
         return ANY_GAP if leeway == 0 and len(self.model.problem.slots) > HOURS else self.context.solver.gap
 
     def scale(self, check: str) -> np.ndarray:
