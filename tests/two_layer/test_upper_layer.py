@@ -166,5 +166,5 @@ def test_blocks_let_the_upper_layer_see_curtailment(tmp_path, caplog, blocks, so
 def test_advice_names_the_build_limit_as_the_case_does(tmp_path):
     rows = {"base.investment": 1000, "base.variable_cost": 10, "base.build_limit": 60}
     case = write_case(tmp_path, {"base": "dispatchable"}, rows, {"load": np.full(24, 100.0)})
-    with pytest.raises(MixplanError, match=r"ease base\.build_limit by 40 MW"):
+    with pytest.raises(MixplanError, match=r"ease base\.build_limit enough to allow 40 MW more"):
         mixplan.run(case, "two_layer")

@@ -102,7 +102,7 @@ def add_falling_credit(model: Model) -> None:
     if not (curves := problem.credit_curves):
         return
     lost = model.variable("lost_credit", shared := Axis("series", curves), model.periods, unit="MW")
-    model.firm_capacity(lambda p: -sum(lost[series, p] for series in curves))
+    model.firm_capacity(lambda area, p: -sum(lost[series, p] for series in curves))
     names = [name for curve in curves.values() for name in curve.names]
     credit, available = model.values(names, "credit"), model.values(names, "availability")
     segments = Axis("segment", range(1, max(curve.slopes.shape[1] for curve in curves.values())))

@@ -269,7 +269,7 @@ def _slots(problem: Problem, profiles: dict[str, np.ndarray], rows: list[int], d
         duration=np.full(count * len(rows), duration),
         weight=np.full(count * len(rows), HOURS_PER_YEAR / count),
         profiles={name: values[spans].ravel() for name, values in profiles.items()},
-        mean_load=problem.slots.mean_load,
+        mean_loads=problem.slots.mean_loads,
         peak_load=problem.slots.peak_load,
     )
 

@@ -96,7 +96,8 @@ def _credit(problem: Problem, name: str, credit: dict[str, CreditCurve] | None) 
 def _slots(problem: Problem, blocks: int) -> Slots:
     """Each month's steps, sorted by net load and cut into equal blocks. Together they last a day, for storage."""
     history, system = _history(problem), problem.system
-    names, (mean_load, peak_load) = series_names(history), load_levels(history)
+    names, (mean_loads, peak_load) = series_names(history), load_levels(history)
+    mean_load = mean_loads[LOAD]
     weather = sorted(
         {system.technologies[name].series or LOAD for name in system.of_kind("variable")} - {LOAD}
     )
@@ -121,7 +122,7 @@ def _slots(problem: Problem, blocks: int) -> Slots:
         hours,
         weights,
         profiles,
-        mean_load,
+        mean_loads,
         peak_load,
     )
 
