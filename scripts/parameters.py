@@ -6,7 +6,8 @@ def step(job: Job) -> None:
     from mixplan.files import write_json
     from mixplan.tables import write_table
 
-    resolved = resolve(job.settings["system"], job.settings["tables"], job.settings["scale"])
+    settings = job.settings
+    resolved = resolve(settings["system"], settings["tables"], settings["scale"], plants=settings["plants"])
     write_json(job.output("system"), job.settings["system"].model_dump())
     write_table(resolved.parameters.to_table(), job.output("parameters"))
     write_table(resolved.cells, job.output("cells"))

@@ -126,10 +126,10 @@ def run(
 def prepare(case: Case, scenario: Scenario, seed: int, origin: Place | None = None) -> LoadedCase:
     faults, system = Faults(), case.system(scenario.exclude)
     with faults.gathering():
-        resolved = resolve(system, (*case.tables, *scenario.parameters), scenario.scale, origin)
+        resolved = resolve(system, (*case.tables, *scenario.parameters), scenario.scale, origin, case.plants)
     with watching() as usage:
         with faults.gathering():
-            history = read_history(case.series, case.time.align) if case.series else None
+            history = read_history(case.series, case.time.align, case.series_units) if case.series else None
             weather = None if history is None else weather_of(history, case.time, seed)
             days = cut_year(weather, case.time_mode, case.time, seed)
         with faults.gathering():

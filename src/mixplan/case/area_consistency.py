@@ -9,7 +9,7 @@ from mixplan.case.areas import SYSTEM, located
 from mixplan.case.limits import scopes
 from mixplan.case.parameters import FIELDS, Key, Parameters
 from mixplan.case.system import System, split_key
-from mixplan.case.vocabulary import define
+from mixplan.case.vocabulary import TRADE, define
 from mixplan.numbers import listed
 from mixplan.series.spec import LOAD
 
@@ -51,10 +51,11 @@ def _demands_are_apart(system: System, parameters: Parameters) -> Iterator[Findi
 
 def _groups_are_of_one_sort(system: System, parameters: Parameters) -> Iterator[Finding]:
     for scope, members in scopes(system, parameters, "capacity_limit", system.assets).items():
-        if len({system.assets[name].kind == "import" for name in members}) > 1:
+        kinds = (system.assets[name].kind for name in members)
+        if len(sorts := sorted({f"{kind}s" if kind in TRADE else "plants" for kind in kinds})) > 1:
             yield (
                 (scope, "capacity_limit"),
-                f"{scope} holds both imports and plants; give each sort its own limit",
+                f"{scope} holds both {sorts[0]} and {sorts[1]}; give each sort its own limit",
             )
 
 

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable
 from dataclasses import dataclass
-from math import sqrt
+from math import nan, sqrt
 
 from mixplan.case.areas import located
 from mixplan.case.parameter_table import Row
@@ -32,6 +32,8 @@ class Cell:
     high: float
     sd: float
     unit: str
+    life: tuple[float, float] = (nan, nan)
+    """For a row of a list of plants, when it is commissioned and retired."""
 
     @property
     def key(self) -> Key:

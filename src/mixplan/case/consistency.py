@@ -11,6 +11,7 @@ from mixplan.case.areas import located
 from mixplan.case.limits import can_grow, scopes
 from mixplan.case.parameters import Key, Parameters
 from mixplan.case.system import SYSTEM, System, split_key
+from mixplan.case.vocabulary import VOCABULARY
 from mixplan.errors import Faults, Place, unknown
 from mixplan.numbers import listed
 from mixplan.series.spec import is_load
@@ -52,11 +53,27 @@ def _spoken(system: System, names: Iterable[str], among: Iterable[str]) -> list[
 
 def _technologies(system: System, parameters: Parameters) -> Iterator[Finding]:
     named = {system.split(name)[0] for name, _ in parameters.tracks}
+    named |= {name for name, item in system.technologies.items() if item.price_series}
     for name in (name for name in (*system.technologies, *system.lines) if name not in named):
         yield None, f"{name} has no row, so it would be free; give its costs or remove it"
-    stores = [name for name in system.of_kind("storage") if system.assets[name].technology in named]
-    for name in _spoken(system, (name for name in stores if not parameters.given(name, "duration")), stores):
+    given, assets = parameters.given, system.assets
+    stores, reservoirs = (
+        [name for name in system.of_kind(kind) if assets[name].technology in named]
+        for kind in ("storage", "reservoir")
+    )
+    sized = [name for name in stores if not given(name, "energy_investment") or given(name, "existing")]
+    for name in _spoken(system, (name for name in sized if not given(name, "duration")), stores):
         yield None, f"the storage {name} needs a duration, in hours at full power"
+    for name in stores:
+        ways = [way for way in ("charge_efficiency", "discharge_efficiency") if given(name, way)]
+        if len(ways) == 1 or (ways and given(name, "efficiency")):
+            cause = "give either efficiency, or both charge_efficiency and discharge_efficiency"
+            yield (name, ways[0]), f"{assets[name].technology}: {cause}"
+    for name in _spoken(system, (name for name in reservoirs if not given(name, "volume")), reservoirs):
+        yield None, f"the reservoir {name} needs a volume, in MWh of output; 0 is a run-of-river plant"
+    dry = (name for name in reservoirs if not (given(name, "inflow") or assets[name].inflow_series))
+    for name in _spoken(system, dry, reservoirs):
+        yield None, f"the reservoir {name} has no water; give it an inflow, or a `series` in the case"
 
 
 def _fuels(system: System, parameters: Parameters) -> Iterator[Finding]:
@@ -74,10 +91,15 @@ def _fuels(system: System, parameters: Parameters) -> Iterator[Finding]:
 
 
 def _annuities(system: System, parameters: Parameters) -> Iterator[Finding]:
-    if system.investment != "annuity" or system.discount_rate:
+    if system.investment != "annuity":
+        for name in parameters.owners("interest_rate"):
+            yield (name, "interest_rate"), "interest_rate is that of an annuity, and investment is overnight"
         return
     for name in (*system.fleet, *system.lines):
-        for cost in ("investment", "build_charge"):
+        rate = parameters.track(name, "interest_rate")
+        if rate.low.all() if rate else system.discount_rate:
+            continue
+        for cost in (cost for cost, definition in VOCABULARY.items() if definition.is_capital):
             if parameters.yearly(name, cost, "high").any() and not parameters.given(name, "lifetime"):
                 owner = parameters.owner(name, cost)
                 yield (name, cost), f"{owner} needs a lifetime: at a rate of 0 an endless annuity is nothing"
@@ -128,6 +150,11 @@ def _free_of_charge(system: System, parameters: Parameters) -> Iterator[Finding]
     """A row with a value of 0 says that it is meant."""
     given, assets, built = parameters.given, system.assets, (*system.fleet, *system.lines)
     unpriced = [name for name in built if not (given(name, "investment") or given(name, "build_charge"))]
+    unsold = (
+        name for name in system.of_kind("export") if not (given(name, "revenue") or assets[name].price_series)
+    )
+    for name in _spoken(system, unsold, assets):
+        yield None, f"{name} has no revenue and no price_series, so it gives power away"
     for name in _spoken(system, (name for name in unpriced if can_grow(system, parameters, name)), built):
         yield None, f"{name} has no investment, so it is built for free; give one, or a build_limit of 0"
     # A plant's variable_cost may stand for its fuel.
@@ -135,7 +162,7 @@ def _free_of_charge(system: System, parameters: Parameters) -> Iterator[Finding]
     bought = [
         name
         for name, asset in unpaid.items()
-        if not asset.fuel
+        if not (asset.fuel or asset.price_series)
         and (asset.kind == "import" or (asset.kind == "dispatchable" and not asset.is_renewable))
     ]
     for name in _spoken(system, bought, assets):

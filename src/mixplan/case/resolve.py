@@ -2,15 +2,18 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from mixplan.case.cells import Cell, out_of_bounds, to_cells
 from mixplan.case.consistency import check_consistency
-from mixplan.case.parameter_table import read_rows
+from mixplan.case.parameter_table import Row, read_rows
 from mixplan.case.parameters import FIELDS, Key, Parameters, Track
+from mixplan.case.period_values import averaged, period_means, warn_if_first_years_mislead
+from mixplan.case.plant_list import Plant, read_plants
+from mixplan.case.plant_spec import PlantList
 from mixplan.case.system import SYSTEM, System
 from mixplan.case.vocabulary import define
 from mixplan.economy.spec import Trend
@@ -30,7 +33,11 @@ class Resolved:
 
 
 def resolve(
-    system: System, tables: Sequence[TableFile], scale: dict[str, float], origin: Place | None = None
+    system: System,
+    tables: Sequence[TableFile],
+    scale: dict[str, float],
+    origin: Place | None = None,
+    plants: Sequence[PlantList] = (),
 ) -> Resolved:
     """`origin` is where the scenario is written, for messages about its `scale`."""
     faults = Faults()
@@ -46,18 +53,54 @@ def resolve(
         statements.setdefault(cell.key, {}).setdefault(table_of[id(cell.row)], []).append(cell)
     standing = {key: by_table[max(by_table)] for key, by_table in statements.items()}
 
-    factors = _scale_factors(scale, list(standing), system, faults, origin)
+    fleets: dict[Key, list[Plant]] = {}
+    for listing in plants:
+        with faults.gathering():
+            for plant in read_plants(listing, system):
+                fleets.setdefault((plant.asset, "existing"), []).append(plant)
+
+    factors = _scale_factors(scale, list(standing | fleets), system, faults, origin)
     tracks = {}
     for key, group in standing.items():
         with faults.gathering():
             tracks[key] = _track(group, system.years, factors.get(key, 1.0))
+    if system.period_values == "mean":
+        tracks = {key: averaged(track, system) for key, track in tracks.items()}
+    elif not system.period_values:
+        warn_if_first_years_mislead(system, tracks)
     parameters = Parameters(system.years, tracks, system.areas_around)
+    lifetimes = {name: float(parameters.yearly(name, "lifetime")[0]) for name, _ in fleets}
+    for key, fleet in fleets.items():
+        alive = sum(plant.capacity * plant.lives(system.years, lifetimes[key[0]]) for plant in fleet)
+        tracks[key] = _raised(tracks.get(key), period_means(np.array(alive), system) * factors.get(key, 1.0))
     if not faults:  # Otherwise a row that could not be read would be reported again, as missing.
-        places = {key: group[0].row.place for key, group in standing.items()}
+        places = {key: fleet[0].place for key, fleet in fleets.items()}
+        places |= {key: group[0].row.place for key, group in standing.items()}
         check_consistency(system, parameters, places, Place(tables[0].file.label), faults)
         _warn_of_late_rows(standing, system)
     faults.raise_any()
-    return Resolved(parameters, _cell_table(cells, standing, factors, system))
+    listed = [_plant_cell(plant, lifetimes[plant.asset]) for fleet in fleets.values() for plant in fleet]
+    in_force = {key: group.copy() for key, group in standing.items()}
+    for cell in listed:
+        in_force.setdefault(cell.key, []).append(cell)
+    return Resolved(parameters, _cell_table(cells + listed, in_force, factors, system))
+
+
+def _raised(track: Track | None, megawatts: np.ndarray) -> Track:
+    if not track:
+        return Track.certain(megawatts, "MW")
+    return replace(
+        track, value=track.value + megawatts, low=track.low + megawatts, high=track.high + megawatts
+    )
+
+
+def _plant_cell(plant: Plant, lifetime: float) -> Cell:
+    """Its `source` says which plant it is, and when it stands."""
+    end = plant.end(lifetime)
+    life = f"from {plant.commissioned:g}" + (f" until {end:g}" if end < np.inf else "")
+    size, source = plant.capacity, ", ".join(filter(None, (plant.name, life)))
+    row = Row(plant.place, plant.asset, "existing", value=size, unit="MW", source=source)
+    return Cell(row, plant.asset, "existing", size, size, size, 0.0, "MW", (plant.commissioned, end))
 
 
 def _warn_of_late_rows(standing: dict[Key, list[Cell]], system: System) -> None:
@@ -141,6 +184,8 @@ def _cell_table(
         "zone": [cell.name.removeprefix(system.split(cell.name)[0])[1:] for cell in cells],
         "year": np.array([cell.row.year for cell in cells], dtype=float),
         **{str(which): [getattr(cell, which) for cell in cells] for which in FIELDS},
+        "commissioned": [cell.life[0] for cell in cells],
+        "retired": [cell.life[1] for cell in cells],
         "growth": [cell.row.growth or 0.0 for cell in cells],
         "unit": [cell.unit for cell in cells],
         "written": [_as_written(cell) for cell in cells],

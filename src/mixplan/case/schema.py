@@ -6,11 +6,13 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveInt, TypeAdapter, field_validator
+from pydantic import BeforeValidator, Field, PositiveInt, TypeAdapter, field_validator
 
 from mixplan.case.areas import Line, Name, Zone
 from mixplan.case.grid_checks import area_faults, line_faults
-from mixplan.case.system import ECONOMY, SYSTEM, Correlation, System, Technology
+from mixplan.case.plant_spec import PlantList
+from mixplan.case.system import SYSTEM, Correlation, System, Technology
+from mixplan.case.technology_checks import technology_faults
 from mixplan.case.vocabulary import FLEET, PLANTS, VOCABULARY
 from mixplan.economy.spec import EconomySpec, Trend
 from mixplan.errors import Faults, Place, unknown
@@ -18,7 +20,7 @@ from mixplan.reading.spec import TableFile
 from mixplan.reading.strict import Strict, parse, with_changes
 from mixplan.reading.yaml_file import Document, KeyPath, read_yaml
 from mixplan.series.by_zone import spelt_out
-from mixplan.series.spec import LOAD, SeriesSpec, is_load, kind_of
+from mixplan.series.spec import LOAD, SeriesSpec, as_a_list, is_load, kind_of
 from mixplan.series.time_spec import TimeSpec
 
 Year = Annotated[int, Field(ge=1900, le=2300)]
@@ -28,6 +30,10 @@ DAYS_WITH_ZONES = 24
 
 class DrawnTechnology(Technology):
     colour: str | None = Field(None, pattern=r"^(#[0-9a-fA-F]{6}|[a-z]+)$")
+
+
+class Control(Strict):
+    serves: tuple[Name, ...] = Field(min_length=1)
 
 
 class EvenPeriods(Strict):
@@ -45,13 +51,16 @@ class Case(Strict):
     periods: tuple[Year, ...] = Field(min_length=1)
     discount_rate: float = Field(ge=0, lt=1)
     investment: Literal["annuity", "overnight"] = "annuity"
+    period_values: Literal["first", "mean"] | None = None
     parameters: tuple[TableFile, ...] = Field(min_length=1)
+    plants: Annotated[tuple[PlantList, ...], BeforeValidator(as_a_list)] = ()
     trends: tuple[Trend, ...] = ()
     zones: dict[Name, Zone] = {}
     regions: dict[Name, Annotated[tuple[Name, ...], Field(min_length=1)]] = {}
     lines: dict[Name, Line] | TableFile = {}
     technologies: dict[Name, DrawnTechnology] = Field(min_length=1)
     pollutants: dict[Name, tuple[Name, ...]] = {}
+    controls: dict[Name, Control] = {}
     correlations: tuple[Correlation, ...] = ()
     series: dict[Name, SeriesSpec] = {}
     """With an entry for each zone or region that has its own, as `wind@north`."""
@@ -98,7 +107,11 @@ class Case(Strict):
         zones, entries = list(info.data["zones"]), dict[str, Any]()
         areas = {SYSTEM: zones} | info.data["regions"] | {zone: [zone] for zone in zones}
         for name, entry in given.items():
-            users = [item for item in info.data["technologies"].values() if item.series == name]
+            users = [
+                item
+                for item in info.data["technologies"].values()
+                if name in (item.series, item.price_series)
+            ]
             used = {zone for item in users for area in item.zones or [SYSTEM] for zone in areas.get(area, ())}
             entries.update(spelt_out(name, entry, areas, [zone for zone in zones if zone in used] or zones))
         return entries
@@ -136,6 +149,15 @@ class Case(Strict):
         return (*self.parameters, *self.trends)
 
     @property
+    def series_units(self) -> dict[str, str]:
+        """Of the inflows and prices. The load is in MW, and any other series a share."""
+        items = self.technologies.values()
+        units = {item.series: "MW" for item in items if item.kind == "reservoir"}
+        units |= {item.price_series: f"{self.currency}/MWh" for item in items}
+        kinds = {name: kind_of(name) if self.zones else name for name in self.series}
+        return {name: units[kind] for name, kind in kinds.items() if kind in units}
+
+    @property
     def time_mode(self) -> str:
         return self.time.mode or ("typical" if self.has_load else "annual")
 
@@ -162,9 +184,11 @@ class Case(Strict):
             end=self.end,
             discount_rate=self.discount_rate,
             investment=self.investment,
+            period_values=self.period_values,
             technologies={name: item for name, item in technologies.items() if name not in exclude},
             excluded={name: item for name, item in technologies.items() if name in exclude},
             pollutants=self.pollutants,
+            serves={name: control.serves for name, control in self.controls.items()},
             correlations=self.correlations,
             has_economy=self.economy is not None,
             series=tuple(self.series),
@@ -218,18 +242,9 @@ def _check_grid(case: Case, complain: _Complaints) -> None:
 
 
 def _check_technologies(case: Case, complain: _Complaints) -> None:
-    spellings = Counter(name.casefold() for name in case.technologies)
-    weather = [kind_of(name) if case.zones else name for name in case.series if not is_load(name)]
-    for name, technology in case.technologies.items():
-        keys = ("technologies", name)
-        if name.casefold() in (SYSTEM, ECONOMY):
-            complain(keys, "this name is reserved; choose another")
-        if spellings[name.casefold()] > 1:
-            complain(keys, "another technology has this name, but for its capitals")
-        if technology.series and technology.series not in weather:
-            complain((*keys, "series"), unknown("series", technology.series, weather))
-        if technology.fuel and technology.kind in ("storage", "import"):
-            complain((*keys, "fuel"), f"a technology of kind {technology.kind} uses no fuel")
+    series = [kind_of(name) if case.zones else name for name in case.series if not is_load(name)]
+    for keys, cause in technology_faults(case.system(), series):
+        complain(("technologies", *keys), cause)
 
 
 def _check_pollutants(case: Case, complain: _Complaints) -> None:
@@ -240,6 +255,11 @@ def _check_pollutants(case: Case, complain: _Complaints) -> None:
         for control in controls:
             if uses[control] > 1:
                 complain(("pollutants", name), f"the control {control!r} is listed twice; give each a name")
+    for name, item in case.controls.items():
+        if name not in uses:
+            complain(("controls", name), unknown("control", name, uses))
+        for served in (served for served in item.serves if served not in case.technologies):
+            complain(("controls", name, "serves"), unknown("technology", served, case.technologies))
 
 
 def _check_time(case: Case, complain: _Complaints) -> None:
@@ -254,7 +274,7 @@ def _check_time(case: Case, complain: _Complaints) -> None:
         for name in getattr(case.time, key) or ():
             if name not in kinds and name not in case.series:
                 complain(("time", key), unknown("series", name, kinds))
-    used = {technology.series for technology in case.technologies.values()}
+    used = {name for item in case.technologies.values() for name in (item.series, item.price_series)}
     for name in kinds:
         if name not in used and not case.has_load and used != {None}:
             complain(("series", name), f"no technology uses it; if it is the load, name it {LOAD}")

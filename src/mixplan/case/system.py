@@ -9,6 +9,7 @@ from pydantic import Field
 
 from mixplan.case.areas import SYSTEM as SYSTEM
 from mixplan.case.areas import Line, Name, Zone, located, name_and_area
+from mixplan.case.vocabulary import FLEET, PLANTS
 from mixplan.reading.strict import Strict
 
 ECONOMY = "economy"
@@ -17,18 +18,24 @@ Correlation = tuple[str, str, Annotated[float, Field(ge=-1, le=1)]]
 
 
 class Technology(Strict):
-    kind: Literal["dispatchable", "variable", "storage", "import"]
+    kind: Literal["dispatchable", "variable", "reservoir", "storage", "import", "export"]
     fuel: Name | None = None
     series: Name | None = None
+    """The most output per MW or, for a reservoir, its inflow."""
+    price_series: Name | None = None
     renewable: bool | None = None
     zones: tuple[Name, ...] | None = Field(None, min_length=1)
     """The areas in which it is; by default all."""
     group: Name | None = None
     """A name under which a limit holds several technologies together."""
+    may_retire: bool = False
+    retrofit_of: Name | None = None
+    seasonal: bool = False
+    """Whether a store carries its level from one typical day to another, as a reservoir does."""
 
     @property
     def is_renewable(self) -> bool:
-        return self.kind == "variable" if self.renewable is None else self.renewable
+        return self.kind in ("variable", "reservoir") if self.renewable is None else self.renewable
 
 
 @dataclass(frozen=True)
@@ -41,6 +48,8 @@ class Asset:
     fuel: str | None
     series: str | None
     is_renewable: bool
+    price_series: str | None = None
+    inflow_series: str | None = None
 
 
 class System(Strict):
@@ -49,10 +58,14 @@ class System(Strict):
     end: int
     discount_rate: float
     investment: Literal["annuity", "overnight"] = "annuity"
+    period_values: Literal["first", "mean"] | None = None
+    """Unless stated, `first`."""
     technologies: dict[str, Technology]
     excluded: dict[str, Technology] = {}
     """Left out by the scenario. An input-output table still holds their past output."""
     pollutants: dict[str, tuple[str, ...]] = {}
+    serves: dict[str, tuple[str, ...]] = {}
+    """The technologies of each control that does not serve all."""
     correlations: tuple[Correlation, ...] = ()
     has_economy: bool = False
     series: tuple[str, ...] = ()
@@ -96,18 +109,26 @@ class System(Strict):
 
     @cached_property
     def assets(self) -> dict[str, Asset]:
+        def there(series: str | None, zone: str) -> str | None:
+            return series and (self.series_in(series, zone) or series)
+
         return {
             located(name, zone): Asset(
                 name,
                 zone,
                 item.kind,
                 item.fuel and located(item.fuel, zone),
-                item.series and (self.series_in(item.series, zone) or item.series),
+                None if item.kind == "reservoir" else there(item.series, zone),
                 item.is_renewable,
+                there(item.price_series, zone),
+                there(item.series, zone) if item.kind == "reservoir" else None,
             )
             for name, item in self.technologies.items()
             for zone in self.zones_of(*item.zones or ())
         }
+
+    def technology_of(self, asset: str) -> Technology:
+        return self.technologies[self.assets[asset].technology]
 
     def scopes_of(self, member: str) -> list[str]:
         """The names under which a limit holds this asset, fuel or line, as `wind@north` or `fossil@coast`."""
@@ -129,17 +150,17 @@ class System(Strict):
 
     @property
     def plants(self) -> list[str]:
-        return self.of_kind("dispatchable", "variable")
+        return self.of_kind(*PLANTS)
 
     @property
     def fleet(self) -> list[str]:
         """All that has a capacity: plants and storage."""
-        return self.of_kind("dispatchable", "variable", "storage")
+        return self.of_kind(*FLEET)
 
     @property
     def sources(self) -> list[str]:
         """All that supplies energy of its own: plants and imports."""
-        return self.of_kind("dispatchable", "variable", "import")
+        return self.of_kind(*PLANTS, "import")
 
     @property
     def fuels(self) -> list[str]:
@@ -149,6 +170,25 @@ class System(Strict):
     @property
     def controls(self) -> list[str]:
         return [control for controls in self.pollutants.values() for control in controls]
+
+    def controls_for(self, asset: str, pollutant: str) -> list[str]:
+        """Those in its zone that serve it."""
+        own, everything = self.assets[asset], tuple(self.technologies)
+        serving = (
+            name for name in self.pollutants[pollutant] if own.technology in self.serves.get(name, everything)
+        )
+        return [located(name, own.zone) for name in serving]
+
+    @cached_property
+    def routes(self) -> list[tuple[str, str, str]]:
+        """Asset, pollutant and control, for the pollutants with a control that does not serve all."""
+        special = [name for name, controls in self.pollutants.items() if self.serves.keys() & controls]
+        return [
+            (asset, name, control)
+            for name in special
+            for asset in self.assets
+            for control in self.controls_for(asset, name)
+        ]
 
     @property
     def years(self) -> range:

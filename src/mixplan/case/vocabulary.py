@@ -10,14 +10,18 @@ from typing import Literal
 Direction = Literal["low", "high"]
 ByArea = Literal["rate", "rule", "amount", "none"]
 
-PLANTS = ("dispatchable", "variable")
+PLANTS = ("dispatchable", "variable", "reservoir")
 FLEET = (*PLANTS, "storage")
-TECHNOLOGIES = (*FLEET, "import")
+SUPPLY = (*FLEET, "import")
+TRADE = ("import", "export")
+TECHNOLOGIES = (*FLEET, *TRADE)
 LINE = ("line",)
 BUILT = (*FLEET, *LINE)
 GROUP = ("group",)
 BURNERS = ("dispatchable",)
 STORAGE = ("storage",)
+RESERVOIR = ("reservoir",)
+EXPORT = ("export",)
 FUEL = ("fuel",)
 POLLUTANT = ("pollutant",)
 CONTROL = ("control",)
@@ -52,6 +56,10 @@ class Definition:
     def is_cost(self) -> bool:
         return self.unit.startswith("money") and self.name != "base_price"
 
+    @property
+    def is_capital(self) -> bool:
+        return self.name.endswith("investment") or self.name == "build_charge"
+
 
 def _share(
     name: str,
@@ -70,28 +78,40 @@ _DEFINITIONS = (
     Definition("investment", BUILT, "money/MW", 0, "overnight cost of new capacity", usual=(1e4, 2e11)),
     Definition("build_charge", BUILT, "money", 0, "a sum paid for each period in which any is built", robust=False),
     Definition("fixed_cost", BUILT, "money/MW/yr", 0, "on all capacity", usual=(500, 1e10)),
-    Definition("variable_cost", (*TECHNOLOGIES, *LINE), "money/MWh", 0, "on output, discharge, or energy bought or sent", least=-inf),
+    Definition("variable_cost", (*TECHNOLOGIES, *LINE), "money/MWh", 0, "on output, discharge, or energy bought, sold or sent", least=-inf),
+    Definition("revenue", EXPORT, "money/MWh", 0, "for energy sold", least=-inf, robust=False),
+    Definition("interest_rate", BUILT, "share", None, "of the annuity, the WACC; the case's discount_rate if absent", most=1, usual=(0, 0.3)),
     Definition("lifetime", BUILT, "yr", inf, "of new capacity", positive=True, usual=(3, 120)),
     Definition("lead_time", BUILT, "yr", 0, "from the decision to the first output", "high", usual=(0, 25)),
     Definition("build_limit", (*BUILT, *GROUP), "MW/yr", inf, "most new capacity", "low", by_area="rule"),
-    Definition("capacity_limit", (*TECHNOLOGIES, *LINE, *GROUP), "MW", inf, "most capacity; for an import, most power bought", "low", by_area="rule"),
+    Definition("capacity_limit", (*TECHNOLOGIES, *LINE, *GROUP), "MW", inf, "most capacity; for an import or export, most power traded", "low", by_area="rule"),
+    Definition("min_capacity", (*BUILT, *GROUP), "MW", 0, "least capacity: a target", "high", by_area="rule"),
+    Definition("retrofit_yield", FLEET, "share", 1, "MW of a retrofit for each MW converted", "low", positive=True, usual=(0.3, 2)),
+    _share("must_run", PLANTS, 0, "least output per MW in any slot, as far as it is available", "high"),
     _share("availability", (*TECHNOLOGIES, *LINE), 1, "most output per MW in any slot", "low"),
     _share("utilisation", FLEET, 1, "most output per MW over a year", "low"),
     Definition("fuel_use", PLANTS, "fuel/MWh", 0, "per MWh of output", "high", usual=(0, 12)),
-    Definition("co2", TECHNOLOGIES, "t/MWh", 0, "per MWh of output", "high", least=-inf, usual=(-2, 2.5)),
+    Definition("co2", SUPPLY, "t/MWh", 0, "per MWh of output", "high", least=-inf, usual=(-2, 2.5)),
     Definition("ramp", FLEET, "share/h", inf, "most change of output, as a share of capacity", "low"),
-    _share("credit", (*TECHNOLOGIES, *LINE), 1, "of capacity that counts at the peak; 0 for a variable technology or a line", "low"),
+    _share("credit", (*SUPPLY, *LINE), 1, "of capacity that counts at the peak; 0 for a variable technology or a line", "low"),
     Definition("unit_size", BUILT, "MW", None, "new capacity comes in whole units of this size", positive=True, usual=(0.001, 5000)),
     _share("min_output", BURNERS, 0, "of a running unit", "high"),
     Definition("min_up", BURNERS, "h", 0, "least time that a unit runs once started", "high", usual=(0, 336)),
     Definition("min_down", BURNERS, "h", 0, "least time that a unit rests once stopped", "high", usual=(0, 336)),
     Definition("start_cost", BURNERS, "money/MW", 0, "for each start", robust=False),
     Definition("stop_cost", BURNERS, "money/MW", 0, "for each stop", robust=False),
-    _share("outage_rate", TECHNOLOGIES, 0, "of the time that a unit is out of order", "high"),
+    _share("outage_rate", SUPPLY, 0, "of the time that a unit is out of order", "high"),
     _share("maintenance", FLEET, 0, "of the year that a unit is out for planned work; for two_layer", "high"),
-    Definition("duration", STORAGE, "h", None, "hours at full power", "low", positive=True, usual=(0.1, 8760)),
+    Definition("duration", STORAGE, "h", None, "hours at full power; with an energy_investment, of the existing plant only", "low", positive=True, usual=(0.1, 8760)),
     Definition("efficiency", ("storage", "import", *LINE), "share", 1, "round trip; for an import or a line, the share delivered", "low", most=1, positive=True, usual=(0.2, 1)),
-    _share("min_level", STORAGE, 0, "floor of the stored energy", "high"),
+    Definition("charge_efficiency", STORAGE, "share", None, "of what is charged that is stored; in place of efficiency", "low", most=1, positive=True, usual=(0.2, 1)),
+    Definition("discharge_efficiency", STORAGE, "share", None, "of what leaves the store that is output; in place of efficiency", "low", most=1, positive=True, usual=(0.2, 1)),
+    Definition("self_discharge", STORAGE, "share/h", 0, "of the level that is lost in an hour", "high", most=1, usual=(0, 0.2)),
+    Definition("energy_investment", STORAGE, "money/MWh", 0, "overnight cost of energy capacity, which is then built apart"),
+    Definition("charge_investment", STORAGE, "money/MW", 0, "overnight cost of charging power, which is then built apart", usual=(1e3, 2e11)),
+    _share("min_level", (*STORAGE, *RESERVOIR), 0, "floor of the stored energy", "high"),
+    Definition("volume", RESERVOIR, "MWh", None, "the output that a full reservoir holds", "low", by_area="amount"),
+    Definition("inflow", RESERVOIR, "MWh/yr", None, "the output that a year's water could give; from its series if absent", "low", by_area="amount"),
     Definition("reactance", LINE, "pu", None, "on one base for all lines; the line then obeys Kirchhoff's voltage law", positive=True),
     Definition("base_generation", PLANTS, "MWh/yr", 0, "in the year of the input-output table", steady=True, by_area="none"),
     Definition("base_price", PLANTS, "money/MWh", None, "in the year of the input-output table; all equal if absent", positive=True, steady=True, by_area="none"),
@@ -116,6 +136,7 @@ _DEFINITIONS = (
     Definition("lost_load_cost", SYSTEM, "money/MWh", None, "of unserved energy; demand must be met if absent", robust=False),
     _share("variable_limit", SYSTEM, None, "most of the load in a slot that variable technologies supply", "low", by_area="rule"),
     _share("renewable_build_share", SYSTEM, None, "least renewable share of the new MW in each period", "high", by_area="rule"),
+    _share("renewable_share", SYSTEM, None, "least renewable generation, less the losses of stores, as a share of the load", "high", by_area="rule"),
     Definition("co2_cap", SYSTEM, "t/yr", inf, "most CO2 in a year", "low", least=-inf, by_area="rule"),
     Definition("co2_budget", SYSTEM, "t", inf, "most CO2 over the horizon", "low", least=-inf, steady=True, by_area="rule"),
     Definition("co2_peak_year", SYSTEM, "year", None, "CO2 does not rise after it", "low", steady=True, usual=(1990, 2200), by_area="rule"),
@@ -133,7 +154,7 @@ def define(parameter: str) -> Definition:
     """A parameter's definition. Any name outside the vocabulary is a pollutant of the case."""
     return VOCABULARY.get(parameter) or Definition(
         parameter,
-        TECHNOLOGIES,
+        SUPPLY,
         "t/MWh",
         0,
         "made per MWh of output, before treatment",

@@ -7,6 +7,7 @@ from mixplan.case.system import System
 from mixplan.methods.sequences.credit import with_computed_credit
 from mixplan.model.islands import refuse_islands
 from mixplan.model.problem import Problem
+from mixplan.model.series_levels import with_mean_prices
 from mixplan.model.timeline import Timeline
 from mixplan.series.slots import Slots
 from mixplan.series.time_spec import TimeSpec
@@ -26,4 +27,4 @@ def assemble(
         system, parameters, Timeline.of(system), Slots.from_tables(days), history, time, economy
     )
     refuse_islands(problem)
-    return with_computed_credit(problem, seed)
+    return with_computed_credit(with_mean_prices(problem), seed)

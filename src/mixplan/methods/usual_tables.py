@@ -2,7 +2,16 @@
 
 USUAL_COLUMNS = {
     "summary": ("status", "cost", "co2", "diversity", "gap", "demand", "unserved"),
-    "capacity": ("year", "technology", "zone", "capacity", "new"),
+    "capacity": (
+        "year",
+        "technology",
+        "zone",
+        "capacity",
+        "new",
+        "retired",
+        "energy_capacity",
+        "charge_capacity",
+    ),
     "generation": ("year", "technology", "zone", "generation"),
     "fuel": ("year", "fuel", "zone", "use", "unit"),
     "costs": ("year", "name", "zone", "kind", "cost"),

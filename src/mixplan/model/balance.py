@@ -74,7 +74,7 @@ def _add_unserved(model: Model, zones: Axis) -> None:
         return lost_load[zone, p] == unserved.over_the_year(zone, p)
 
     # The balance says this already, unless what is shed could be stored or sent away.
-    if model.assets("storage") or model.lines:
+    if model.assets("storage", "export") or model.lines:
 
         @model.constraint(zones, periods, SLOT, unit="MW", says="the most load that can be shed")
         def most_unserved(zone: str, p: int, s: Slot) -> Expression:

@@ -12,20 +12,24 @@ from mixplan.model.fuel import add_fuel
 from mixplan.model.lines import add_lines
 from mixplan.model.pollution import add_pollution
 from mixplan.model.problem import Problem
+from mixplan.model.renewables import add_renewable_share
 from mixplan.model.reserve import add_reserve
 from mixplan.model.storage import add_storage
+from mixplan.model.trade import add_trade
 
 Block = Callable[[Model], None]
 
 BLOCKS: list[Block] = [
     add_plants,
     add_output,
+    add_trade,
     add_storage,
     add_lines,
     add_demand,
     add_economy,
     add_balance,
     add_reserve,
+    add_renewable_share,
     add_fuel,
     add_carbon,
     add_pollution,

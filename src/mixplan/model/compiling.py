@@ -93,15 +93,17 @@ def cost_terms(model: Model) -> pd.DataFrame:
         prices: dict[str, list[np.ndarray]] = {}
         for keys, label in members(cost.kind, cost.amounts.axes):
             name, p = label["name"], label["period"]
-            if not problem.given(name, cost.parameter):
+            if name in cost.but or not problem.given(name, cost.parameter):
                 continue
             if name not in prices:
                 prices[name] = [problem.values(name, cost.parameter, which) for which in FIELDS]
             if cost.is_capital and problem.system.investment == "annuity":
-                annuities = timeline.annuities(p, problem.values(name, "lifetime")[p])
+                annuities = problem.annuities(name, p)
                 payments = [(paid, weight) for paid, weight in enumerate(annuities) if weight]
             else:
-                payments = [(p, (timeline.overnight_weights if cost.is_capital else timeline.weights)[p])]
+                payments = [
+                    (p, cost.sign * (timeline.overnight_weights if cost.is_capital else timeline.weights)[p])
+                ]
             owner = problem.parameters.owner(name, cost.parameter)
             term, price = (cost.amounts.columns(keys), cost.kind, owner, cost.parameter, p), prices[name]
             terms += [(*term, *payment, *(field[p] for field in price)) for payment in payments]

@@ -3,7 +3,7 @@
 Rules are only kept here. They are called once every block has been added, so their order does not matter.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass
 from math import inf, prod
 from typing import Any
@@ -56,13 +56,15 @@ class Variable:
         )
 
     def columns(self, keys: tuple[Any, ...]) -> Any:
-        """One position or, for a slot, one in each."""
+        """One position or, for a slot, one in each. On the axis `day`, a slot stands for its day."""
         at: Any = 0
         if len(keys) != len(self.axes):
             raise AxisError(f"{self.name} has the axes ({', '.join(self.family.axes)}), and was given {keys}")
         for axis, size, key in zip(self.axes, self.shape, keys, strict=True):
             if axis is SLOT and (isinstance(key, Slot) or key is ALL_SLOTS):
                 at = at * size + self._model.problem.slots.lagged(getattr(key, "lag", 0))
+            elif axis.name == "day" and isinstance(key, Slot):
+                at = at * size + self._model.problem.slots.day_number
             elif key in axis.positions:
                 at = at * size + axis.positions[key]
             else:
@@ -83,6 +85,8 @@ class Cost:
     parameter: str
     amounts: Variable
     is_capital: bool
+    sign: int
+    but: Container[str]
 
 
 class Terms(list[Rule]):
@@ -206,13 +210,24 @@ class Model:
         """A constraint that the user sets, through the parameter of the rule's name unless others are `given`."""
         return self.constraint(*axes, role="limit", **meaning)
 
-    def cost(self, kind: str, parameter: str, amounts: Variable, is_capital: bool = False) -> None:
-        """The parameter's price for each unit, yearly or, if it `is_capital`, overnight or as annuities."""
+    def cost(
+        self,
+        kind: str,
+        parameter: str,
+        amounts: Variable,
+        is_capital: bool = False,
+        is_income: bool = False,
+        but: Container[str] = (),
+    ) -> None:
+        """The parameter's price for each unit, yearly or, if it `is_capital`, overnight or as annuities.
+
+        `but` names the members that pay it on another variable.
+        """
         if amounts.family.role == "operation" or "period" not in amounts.family.axes or len(amounts.axes) > 2:
             raise AxisError(
                 f"a cost goes on a decision or total by period and one more axis, not on {amounts.name}"
             )
-        self.costs.append(Cost(kind, parameter, amounts, is_capital))
+        self.costs.append(Cost(kind, parameter, amounts, is_capital, -1 if is_income else 1, but))
 
 
 def _added(families: dict[str, Any], name: str, item: Any) -> Any:

@@ -7,8 +7,9 @@ import numpy as np
 
 from mixplan.case.vocabulary import FLEET
 from mixplan.model.axes import Axis
-from mixplan.model.core import SKIP, Expression, Model, Variable, weighted_sum
+from mixplan.model.core import SKIP, Expression, Model, Rule, Variable, weighted_sum
 from mixplan.model.problem import Problem
+from mixplan.model.retirement import add_retirement, kept
 
 # With a build charge and no limit, "any amount" must still be a number: this many times the largest load.
 LARGEST_BUILD = 50
@@ -16,7 +17,35 @@ LARGEST_BUILD = 50
 
 def add_plants(model: Model) -> None:
     fleet = model.assets(*FLEET)
+    add_retirement(model, fleet)
     _add_renewable_share(model, fleet, add_fleet(model, fleet, "capacity"))
+
+
+def add_vintages(
+    model: Model, fleet: Axis, prefix: str, unit: str, columns: tuple[str, str], existing: Rule
+) -> tuple[Variable, Variable]:
+    """What is new in each period and the capacity that it leaves, reported in these two `columns`."""
+    periods, timeline = model.periods, model.problem.timeline
+    meaning: dict[str, Any] = {"unit": unit, "prefix": prefix}
+    new = model.variable(f"{prefix}new", fleet, periods, unit=unit, role="decision", reported=columns[0])
+    capacity = model.variable(
+        f"{prefix}capacity", fleet, periods, unit=unit, role="decision", derived=True, reported=columns[1]
+    )
+    lead, alive = model.values(fleet, "lead_time"), {name: model.problem.alive_shares(name) for name in fleet}
+
+    # capacity = existing + Σ over the periods so far of (share still alive × new)
+    @model.constraint(fleet, periods, says="the capacity in place", given=["existing", "lifetime"], **meaning)
+    def fleet_size(name: str, p: int) -> Expression:
+        built = weighted_sum((float(alive[name][b, p]), new[name, b]) for b in periods)
+        return capacity[name, p] - built == existing(name, p)
+
+    @model.limit(
+        fleet, periods, says="the lead time, before which nothing is built", given=["lead_time"], **meaning
+    )
+    def lead_time(name: str, p: int) -> Expression:
+        return new[name, p] <= 0 if timeline.offsets[p] < lead[name][p] else SKIP
+
+    return new, capacity
 
 
 def add_fleet(model: Model, fleet: Axis, table: str, prefix: str = "") -> Variable:
@@ -26,31 +55,8 @@ def add_fleet(model: Model, fleet: Axis, table: str, prefix: str = "") -> Variab
     """
     periods, timeline = model.periods, model.problem.timeline
     meaning: dict[str, Any] = {"unit": "MW", "prefix": prefix}
-    new = model.variable(f"{prefix}new", fleet, periods, unit="MW", role="decision", reported=f"{table}.new")
-    capacity = model.variable(
-        f"{prefix}capacity",
-        fleet,
-        periods,
-        unit="MW",
-        role="decision",
-        derived=True,
-        reported=f"{table}.capacity",
-    )
-    existing = model.values(fleet, "existing")
-    lead, alive = model.values(fleet, "lead_time"), {name: model.problem.alive_shares(name) for name in fleet}
-
-    # capacity = existing + Σ over the periods so far of (share still alive × new)
-    @model.constraint(fleet, periods, says="the capacity in place", given=["existing", "lifetime"], **meaning)
-    def fleet_size(name: str, p: int) -> Expression:
-        built = weighted_sum((float(alive[name][b, p]), new[name, b]) for b in periods)
-        return capacity[name, p] - built == existing[name][p]
-
-    @model.limit(
-        fleet, periods, says="the lead time, before which nothing is built", given=["lead_time"], **meaning
-    )
-    def lead_time(name: str, p: int) -> Expression:
-        return new[name, p] <= 0 if timeline.offsets[p] < lead[name][p] else SKIP
-
+    columns = f"{table}.new", f"{table}.capacity"
+    new, capacity = add_vintages(model, fleet, prefix, "MW", columns, kept(model, fleet))
     paced, builders, pace = model.scopes("build_limit", fleet)
 
     @model.limit(
@@ -64,6 +70,12 @@ def add_fleet(model: Model, fleet: Axis, table: str, prefix: str = "") -> Variab
     @model.limit(capped, periods, says="the capacity limit", given=["capacity_limit"], **meaning)
     def capacity_limit(scope: str, p: int) -> Expression:
         return sum(capacity[name, p] for name in members[scope]) <= most[scope][p]
+
+    aimed, counted, least = model.scopes("min_capacity", fleet)
+
+    @model.limit(aimed, periods, says="the capacity target", given=["min_capacity"], soft=True, **meaning)
+    def min_capacity(scope: str, p: int) -> Expression:
+        return sum(capacity[name, p] for name in counted[scope]) >= least[scope][p]
 
     model.cost("investment", "investment", new, is_capital=True)
     model.cost("fixed", "fixed_cost", capacity)

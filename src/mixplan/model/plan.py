@@ -119,9 +119,8 @@ class Plan:
 
     @property
     def _round_trip(self) -> np.ndarray:
-        efficiencies = [
-            self.problem.values(name, "efficiency") for name in self.problem.system.of_kind("storage")
-        ]
+        stores = self.problem.system.of_kind("storage")
+        efficiencies = [np.multiply(*self.problem.efficiencies(name)) for name in stores]
         return np.reshape(efficiencies, (-1, len(self.problem.timeline), 1))
 
     @property

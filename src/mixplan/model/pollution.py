@@ -1,6 +1,10 @@
 """Air pollutants: each tonne goes through one control in its zone, and what escapes is limited."""
 
+from typing import Any
+
 from mixplan.case.areas import located
+from mixplan.case.system import System
+from mixplan.model.axes import Axis
 from mixplan.model.core import SKIP, Expression, Model, weighted_sum
 
 
@@ -15,11 +19,10 @@ def add_pollution(model: Model) -> None:
     factor = {substance: model.values(assets, substance) for substance in system.pollutants}
     removal = model.values(controls, "removal")
 
-    def made(pollutant: str, p: int) -> Expression:
+    def made(pollutant: str, p: int, is_served: bool) -> Expression:
         substance, zone = system.split(pollutant)
-        return weighted_sum(
-            (factor[substance][name][p], model["generation"][name, p]) for name in assets.at(zone)
-        )
+        names = (name for name in assets.at(zone) if bool(system.controls_for(name, substance)) == is_served)
+        return weighted_sum((factor[substance][name][p], model["generation"][name, p]) for name in names)
 
     def controls_of(pollutant: str) -> list[str]:
         substance, zone = system.split(pollutant)
@@ -30,16 +33,16 @@ def add_pollution(model: Model) -> None:
     )
     def treatment(pollutant: str, p: int) -> Expression:
         own = controls_of(pollutant)
-        return sum(treated[control, p] for control in own) == made(pollutant, p) if own else SKIP
+        return sum(treated[control, p] for control in own) == made(pollutant, p, True) if own else SKIP
 
-    # escaped = Σ (1 − removal) × treated; with no control, all that is made
+    # escaped = Σ (1 − removal) × treated + all that is made where no control serves
     @model.constraint(
         pollutants, periods, unit="t/yr", says="what the controls let through", given=["removal"]
     )
     def escape(pollutant: str, p: int) -> Expression:
         own = controls_of(pollutant)
         passed = weighted_sum((1 - removal[control][p], treated[control, p]) for control in own)
-        return escaped[pollutant, p] == (passed if own else made(pollutant, p))
+        return escaped[pollutant, p] == passed + made(pollutant, p, False)
 
     limited, members, most = model.scopes("allowance", pollutants)
 
@@ -48,3 +51,32 @@ def add_pollution(model: Model) -> None:
         return sum(escaped[pollutant, p] for pollutant in members[scope]) <= most[scope][p]
 
     model.cost("treatment", "treatment_cost", treated)
+    if system.serves:
+        _add_routes(model, system, factor)
+
+
+def _add_routes(model: Model, system: System, factor: dict[str, dict[str, list[float]]]) -> None:
+    """Where a control serves only some technologies, each one's tonnes are followed to their control."""
+    routes = {
+        f"{name} through {control}": (name, substance, control) for name, substance, control in system.routes
+    }
+    streams = {f"{substance} of {name}": (name, substance) for name, substance, _ in system.routes}
+    routed = model.variable("routed", Axis("route", routes), model.periods, unit="t/yr")
+    special = {substance for _, substance in streams.values()}
+    controls = model.everywhere(
+        "control",
+        [control for name in system.pollutants if name in special for control in system.pollutants[name]],
+    )
+    meaning: dict[str, Any] = {"unit": "t/yr", "says": "the technologies that a control serves"}
+
+    @model.constraint(Axis("stream", streams), model.periods, **meaning)
+    def routed_from(stream: str, p: int) -> Expression:
+        name, substance = streams[stream]
+        own = sum(routed[route, p] for route in routes if routes[route][:2] == (name, substance))
+        return own == factor[substance][name][p] * model["generation"][name, p]
+
+    @model.constraint(controls, model.periods, **meaning)
+    def routed_to(control: str, p: int) -> Expression:
+        return model["treated"][control, p] == sum(
+            routed[route, p] for route in routes if routes[route][2] == control
+        )

@@ -53,7 +53,10 @@ class Problem:
         return self.parameters.given(name, parameter)
 
     def values(self, name: str, parameter: str, which: Field = "value") -> np.ndarray:
-        """A parameter in each period: its value in the period's first year, or its default."""
+        """A parameter in each period: its value in the period's first year, or its default.
+
+        With `period_values: mean`, each year holds its period's mean already.
+        """
         return self.parameters.in_years(name, parameter, self.timeline.years.tolist(), which)
 
     def areas_with(self, parameter: str) -> list[str]:
@@ -142,13 +145,51 @@ class Problem:
         profile = self.slots.profiles[series] if series else np.ones(len(self.slots))
         return self.values(asset, "availability")[:, np.newaxis] * profile
 
+    def series_mean(self, series: str) -> float:
+        """Over the history, so that it is the same for any part of the slots."""
+        if self.history is not None and series in self.history:
+            return float(self.history[series].mean())
+        return float(np.average(self.slots.profiles[series], weights=self.slots.weight))
+
+    def _shape(self, series: str | None) -> np.ndarray:
+        """By slot, with a mean of 1 unless the series has one of 0."""
+        if not series:
+            return np.ones(len(self.slots))
+        note(f"series.{series}")
+        return self.slots.profiles[series] / (self.series_mean(series) or 1)
+
+    def inflow(self, reservoir: str) -> np.ndarray:
+        """MW by period and slot."""
+        series = self.system.assets[reservoir].inflow_series
+        if self.given(reservoir, "inflow"):
+            means = self.values(reservoir, "inflow") / HOURS_PER_YEAR
+        else:
+            means = np.full(len(self.timeline), self.series_mean(series) if series else 0)
+        return means[:, np.newaxis] * self._shape(series)
+
+    def price_shape(self, asset: str) -> np.ndarray:
+        """By slot, what an import's `variable_cost` or an export's `revenue` is multiplied by."""
+        return self._shape(self.system.assets[asset].price_series)
+
+    def efficiencies(self, store: str) -> tuple[np.ndarray, np.ndarray]:
+        """Of charging and of discharging, by period."""
+        if self.given(store, "charge_efficiency"):
+            return self.values(store, "charge_efficiency"), self.values(store, "discharge_efficiency")
+        each_way = np.sqrt(self.values(store, "efficiency"))
+        return each_way, each_way
+
+    def annuities(self, name: str, built: int) -> np.ndarray:
+        """By period, the present value of the payments on 1 invested in the period `built`."""
+        interest = self.values(name, "interest_rate")[built] if self.given(name, "interest_rate") else None
+        return self.timeline.annuities(built, self.values(name, "lifetime")[built], interest)
+
     def alive_shares(self, technology: str) -> np.ndarray:
         """By period of building and period of service, the share of new capacity that counts."""
         lifetimes = self.values(technology, "lifetime")
         return np.array([self.timeline.alive(built, lifetime) for built, lifetime in enumerate(lifetimes)])
 
     def credit(self, name: str) -> np.ndarray:
-        is_firm = name in self.system.assets and self.system.assets[name].kind != "variable"
+        is_firm = name in self.system.assets and self.system.assets[name].kind not in ("variable", "export")
         return self.values(name, "credit") * (is_firm or self.given(name, "credit"))
 
     def fuel_unit(self, fuel: str) -> str:

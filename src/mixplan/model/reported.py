@@ -9,7 +9,7 @@ from mixplan.solve.program import Program
 from mixplan.tables import Tables, with_units
 
 HEADINGS = {"asset": "technology"}
-UNPLACED = ("line", "zone", "area", "day")
+UNPLACED = ("line", "zone", "area", "day", "date")
 
 
 def reported_tables(problem: Problem, program: Program, x: np.ndarray) -> Tables:

@@ -8,7 +8,8 @@ from mixplan.model.line_results import line_tables
 from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
 from mixplan.model.reported import reported_tables, with_zone
-from mixplan.model.workings import WORKINGS, workings
+from mixplan.model.shadow_prices import shadow_prices
+from mixplan.model.workings import WORKINGS, duals_in_money, workings
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Solution
 from mixplan.tables import Tables, labelled, stack, with_units
@@ -40,6 +41,8 @@ def plan_tables(
             tables |= line_tables(plan, tables["lines"])
         if problem.system.has_economy:
             tables |= economy_tables(plan, tables["emissions"])
+        if (duals := duals_in_money(program, solution, program.cost(prices))) is not None:
+            tables["shadow_prices"] = shadow_prices(plan, duals)
         tables[WORKINGS] = workings(problem, program, solution, prices)
         row |= {
             "cost": tables["costs"]["cost"].sum(),
@@ -79,7 +82,25 @@ def _with_details(tables: Tables, problem: Problem) -> Tables:
         treatment.insert(len(treatment.columns) - 1, "substance", treatment["control"].map(removes))
     for fleet in (tables[name] for name in ("capacity", "lines") if name in tables):
         fleet["new"] = fleet.pop("new")
-    return tables | {"fuel": with_units(fuel, use="MWh/yr or t/yr")}
+    capacity = _with_sizes(tables["capacity"], problem)
+    return tables | {"fuel": with_units(fuel, use="MWh/yr or t/yr"), "capacity": capacity}
+
+
+def _with_sizes(fleet: pd.DataFrame, problem: Problem) -> pd.DataFrame:
+    """What follows from `capacity` where it is no decision. The rows are by period, then by asset."""
+    system, shape = problem.system, (len(problem.timeline), len(problem.system.fleet))
+    power, (energy, charge) = fleet["capacity"].to_numpy().reshape(shape), np.full((2, *shape), np.nan)
+    for at, name in enumerate(system.fleet):
+        if system.assets[name].kind == "reservoir":
+            energy[:, at] = problem.values(name, "volume")
+        elif system.assets[name].kind == "storage":
+            charge[:, at] = power[:, at]
+            if not problem.given(name, "energy_investment"):
+                energy[:, at] = power[:, at] * problem.values(name, "duration")
+    for column, implied in (("retired", 0 * power), ("energy_capacity", energy), ("charge_capacity", charge)):
+        decided = fleet.pop(column) if column in fleet else np.nan
+        fleet[column] = np.where(np.isnan(decided), implied.ravel(), decided)
+    return with_units(fleet, retired="MW", energy_capacity="MWh", charge_capacity="MW")
 
 
 def _costs(plan: Plan, prices: np.ndarray | None) -> Tables:
@@ -98,7 +119,7 @@ def _costs(plan: Plan, prices: np.ndarray | None) -> Tables:
 
 
 def _emissions(plan: Plan) -> Tables:
-    """A pollutant that escapes is put down to the technologies by how much of it they make."""
+    """A pollutant that escapes is put down to the technologies by how much of it they make, or by their routes."""
     problem, system, generation = plan.problem, plan.problem.system, plan.generation
     zones, parts = system.zones_of(), []
     escaped = plan.by_period("escaped", [*system.pollutants] * len(zones))
@@ -106,7 +127,12 @@ def _emissions(plan: Plan) -> Tables:
     for substance, by_zone in zip(("co2", *system.pollutants), (None, *escaped), strict=True):
         names = [name for name in system.assets if problem.given(name, substance)]
         made = np.array([problem.values(name, substance) * generation[name] for name in names])
-        if by_zone is not None and names:
+        if any(substance == own for _, own, _ in system.routes):
+            routed = plan.by_period("routed", [control for *_, control in system.routes])
+            for (name, own, control), tonnes in zip(system.routes, routed, strict=True):
+                if own == substance and name in names:
+                    made[names.index(name)] -= problem.values(control, "removal") * tonnes
+        elif by_zone is not None and names:
             at, sums = [zones.index(system.assets[name].zone) for name in names], np.zeros(by_zone.shape)
             np.add.at(sums, at, made)
             made *= (by_zone / np.where(sums > 0, sums, 1))[at]

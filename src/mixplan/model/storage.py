@@ -1,40 +1,97 @@
-"""Stored energy. It moves by the hours that slots last, not by their weights."""
+"""Stores and reservoirs. Their level moves by the hours that slots last, not by their weights."""
 
-from math import sqrt
+from typing import Any
 
-from mixplan.model.axes import BEFORE, SLOT, BySlot, Slot
+import numpy as np
+
+from mixplan.model.axes import SLOT, BySlot, Slot
 from mixplan.model.core import SKIP, Expression, Model
+from mixplan.model.fleet import add_vintages
+from mixplan.model.levels import Levels
+from mixplan.model.retirement import kept
 
 
 def add_storage(model: Model) -> None:
-    stores, periods = model.assets("storage"), model.periods
+    problem, periods = model.problem, model.periods
+    stores, holders = model.assets("storage"), model.assets("storage", "reservoir")
     charge = model.variable(
         "charge", stores, periods, SLOT, unit="MW", reported="dispatch.charge", elsewhere=0.0
     )
-    level = model.variable("level", stores, periods, SLOT, unit="MWh", reported="dispatch.level")
-    discharge, capacity = model["output"], model["capacity"]
-    duration, efficiency, floor = (
-        model.values(stores, what) for what in ("duration", "efficiency", "min_level")
-    )
-    hours = BySlot(model.problem.slots.duration)
+    levels, discharge = Levels(model, holders), model["output"]
+    _add_sizes(model)
+    floor, hours = model.values(holders, "min_level"), BySlot(problem.slots.duration)
+    efficiencies = {name: np.array(problem.efficiencies(name)).T.tolist() for name in stores}
     model.injection(lambda zone, p, s: -sum(charge[name, p, s] for name in stores.at(zone)))
 
-    # level = level before + hours × (√efficiency × charge − discharge / √efficiency), around each day
-    @model.constraint(stores, periods, SLOT, unit="MWh", says="the stored energy", given=["efficiency"])
+    # level = what is left of the level before + hours × (efficiency × charge − discharge / efficiency)
+    @model.constraint(
+        stores, periods, SLOT, unit="MWh", says="the stored energy", given=["efficiency", "self_discharge"]
+    )
     def stored_energy(name: str, p: int, s: Slot) -> Expression:
-        each_way = sqrt(efficiency[name][p])
-        gained = hours * each_way * charge[name, p, s] - hours / each_way * discharge[name, p, s]
-        return level[name, p, BEFORE] + gained == level[name, p, s]
+        inward, outward = efficiencies[name][p]
+        gained = hours * inward * charge[name, p, s] - hours / outward * discharge[name, p, s]
+        return levels.left_from_before(name, p) + gained == levels.level[name, p, s]
 
     @model.constraint(stores, periods, SLOT, unit="MW", says="the power of charging")
     def charging_power(name: str, p: int, s: Slot) -> Expression:
-        return charge[name, p, s] <= capacity[name, p]
+        return charge[name, p, s] <= charge_capacity(model, name, p)
 
-    @model.constraint(stores, periods, SLOT, unit="MWh", says="the size of the store", given=["duration"])
+    meaning: dict[str, Any] = {"unit": "MWh", "says": "the size of the store"}
+
+    @model.constraint(holders, periods, SLOT, given=["duration", "volume"], **meaning)
     def fullest(name: str, p: int, s: Slot) -> Expression:
-        return level[name, p, s] <= duration[name][p] * capacity[name, p]
+        return levels.highest(name, p) <= energy_capacity(model, name, p)
 
-    @model.constraint(stores, periods, SLOT, unit="MWh", says="the floor of the store", given=["min_level"])
+    @model.constraint(holders, periods, SLOT, unit="MWh", says="the floor of the store", given=["min_level"])
     def emptiest(name: str, p: int, s: Slot) -> Expression:
-        least = floor[name][p] * duration[name][p]
-        return level[name, p, s] >= least * capacity[name, p] if least else SKIP
+        if not (floor[name][p] or name in levels.carried):
+            return SKIP
+        return levels.lowest(name, p) >= floor[name][p] * energy_capacity(model, name, p)
+
+    _add_water(model, levels)
+
+
+def energy_capacity(model: Model, name: str, p: int) -> Expression:
+    """MWh of a store or reservoir."""
+    problem = model.problem
+    if problem.system.assets[name].kind == "reservoir":
+        return float(problem.values(name, "volume")[p])
+    if problem.given(name, "energy_investment"):
+        return model["energy_capacity"][name, p]
+    return float(problem.values(name, "duration")[p]) * model["capacity"][name, p]
+
+
+def charge_capacity(model: Model, name: str, p: int) -> Expression:
+    return model["charge_capacity" if model.problem.given(name, "charge_investment") else "capacity"][name, p]
+
+
+def _add_sizes(model: Model) -> None:
+    """Energy capacity and charging power that have a price of their own have a fleet of their own."""
+    stores = model.assets("storage")
+    standing, hours = kept(model, stores), model.values(model.having("duration", stores), "duration")
+    for part, unit, existing in (
+        ("energy", "MWh", lambda name, p: hours[name][p] * standing(name, p) if name in hours else 0),
+        ("charge", "MW", standing),
+    ):
+        if sized := model.having(f"{part}_investment", stores):
+            columns = f"capacity.new_{part}", f"capacity.{part}_capacity"
+            new, _ = add_vintages(model, sized, f"{part}_", unit, columns, existing)
+            model.cost("investment", f"{part}_investment", new, is_capital=True)
+
+
+def _add_water(model: Model, levels: Levels) -> None:
+    if not (reservoirs := model.assets("reservoir")):
+        return
+    problem, periods, output = model.problem, model.periods, model["output"]
+    spill = model.variable(
+        "spill", reservoirs, periods, SLOT, unit="MW", reported="dispatch.spill", elsewhere=0.0
+    )
+    inflow, hours = {name: problem.inflow(name) for name in reservoirs}, problem.slots.duration
+
+    # level = level before + hours × (inflow − output − spill)
+    @model.constraint(reservoirs, periods, SLOT, unit="MWh", says="the water", given=["inflow"])
+    def water(name: str, p: int, s: Slot) -> Expression:
+        rise = levels.level[name, p, s] - levels.left_from_before(name, p)
+        return rise + BySlot(hours) * (output[name, p, s] + spill[name, p, s]) == BySlot(
+            hours * inflow[name][p]
+        )

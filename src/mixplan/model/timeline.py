@@ -67,9 +67,10 @@ class Timeline:
         """The share of each period in which capacity from period `built` is alive."""
         return self._by_period(self._life(built, lifetime)) / (self.lengths * self.ticks_per_year)
 
-    def annuities(self, built: int, lifetime: float) -> np.ndarray:
+    def annuities(self, built: int, lifetime: float, interest: float | None = None) -> np.ndarray:
         """The present value, in each period, of the annuities on 1 invested in period `built`."""
-        rate, life = self._tick_rate, lifetime * self.ticks_per_year
+        rate = self._tick_rate if interest is None else interest / self.ticks_per_year
+        life = lifetime * self.ticks_per_year
         payment = rate / (1 - (1 + rate) ** -life) if rate else 1 / life
         return payment * self._by_period(self._life(built, lifetime) * self._discounts)
 

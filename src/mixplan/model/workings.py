@@ -33,7 +33,7 @@ def workings(
     once = ~priced.duplicated().to_numpy()
     rows = [*_rows("exposure", priced, exposures), *_rows("cost", priced, exposures * paid)]
     rows += [*_rows("price", priced[once], paid[once]), *_numbers(problem)]
-    if (duals := _duals_in_money(program, solution, program.cost(prices))) is not None:
+    if (duals := duals_in_money(program, solution, program.cost(prices))) is not None:
         rows += [*_rows("value", program.columns, x), *_rows("dual", program.rows, duals)]
     return pd.DataFrame(rows, columns=list(COLUMNS))
 
@@ -52,7 +52,7 @@ def by_year(workings: pd.DataFrame, what: str, problem: Problem) -> dict[Key, np
     }
 
 
-def _duals_in_money(program: Program, solution: Solution, cost: np.ndarray) -> np.ndarray | None:
+def duals_in_money(program: Program, solution: Solution, cost: np.ndarray) -> np.ndarray | None:
     """The duals, if they prove that no cheaper plan has the same integers, and the totals that a search may steer."""
     columns, x = program.columns, solution.x[: len(cost)]
     if solution.duals is None or not np.isclose(solution.objective, cost @ x, rtol=TOLERANCE):

@@ -20,7 +20,9 @@ def read_listing(
 ) -> list[tuple[Place, dict[str, str]]]:
     """Each row's cells as text, by column. `columns` gives each one's other spellings."""
     grid = read_grid(table.file, table)
-    meanings = {_key(word): name for name, others in columns.items() for word in (name, *others.split())}
+    meanings = {
+        header_key(word): name for name, others in columns.items() for word in (name, *others.split())
+    }
     start, at = _header(grid, meanings, required)
     faults, rows = Faults(), []
     for index, cells in enumerate(grid.rows[start + 1 :], start + 1):
@@ -36,7 +38,7 @@ def read_listing(
 
 def _header(grid: Grid, meanings: dict[str, str], required: Collection[str]) -> tuple[int, dict[str, int]]:
     """The row that names most columns, below any titles, and where each column stands."""
-    found = [[meanings.get(_key(shown(cell))) for cell in cells] for cells in grid.rows[:50]]
+    found = [[meanings.get(header_key(shown(cell))) for cell in cells] for cells in grid.rows[:50]]
     start = max(range(len(found)), key=lambda index: len(set(found[index]) - {None}))
     names, place = found[start], grid.place(start)
     labels = [shown(cell) for cell in grid.rows[start]]
@@ -47,12 +49,12 @@ def _header(grid: Grid, meanings: dict[str, str], required: Collection[str]) -> 
     for name, label in zip(names, labels, strict=True):
         if name and names.count(name) > 1:
             raise InputError(f"two columns mean {name}; keep one", place)
-        if not name and _key(label) not in REMARKS:
+        if not name and header_key(label) not in REMARKS:
             log.warning(
                 f"{place}: left out, as an {unknown('column', label, dict.fromkeys(meanings.values()))}"
             )
     return start, {name: position for position, name in enumerate(names) if name}
 
 
-def _key(text: str) -> str:
+def header_key(text: str) -> str:
     return re.sub(r"[\s_-]+", "_", fold(text)).strip("_:")

@@ -4,9 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from mixplan.numbers import listed
 from mixplan.methods.operating.caveats import burning, troubles, unchecked
-from mixplan.numbers import amount, figure, readable
+from mixplan.numbers import amount, figure, listed, readable
 from mixplan.report.charts import Answer
 from mixplan.report.results import Results
 from mixplan.tables import units_of

@@ -22,10 +22,12 @@ def weather_of(history: pd.DataFrame, time: TimeSpec, seed: int) -> pd.DataFrame
 def cut_year(history: pd.DataFrame | None, mode: str, time: TimeSpec, seed: int) -> Tables:
     """The table `slots` and, for typical days, their `calendar` and their errors."""
     if history is None or mode != "typical":
-        return {"slots": cut_slots(history, mode, time, seed).to_table()}
+        return {"slots": cut_slots(history, mode, time, seed).to_table(history)}
     calendar = group_days(history, time, seed)
     slots = typical_slots(history, calendar)
-    return {"slots": slots.to_table(), "calendar": calendar} | compare_with_history(history, calendar, slots)
+    return {"slots": slots.to_table(history), "calendar": calendar} | compare_with_history(
+        history, calendar, slots
+    )
 
 
 def cut_slots(history: pd.DataFrame | None, mode: str, time: TimeSpec, seed: int) -> Slots:

@@ -1,7 +1,7 @@
 """From a case's `series` block to one table of load and weather."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 import pandas as pd
@@ -9,10 +9,11 @@ import pandas as pd
 from mixplan.case.areas import SYSTEM, name_and_area
 from mixplan.errors import Faults, InputError, Place
 from mixplan.series.join import Alignment, join
-from mixplan.series.levels import as_load, as_share
+from mixplan.series.levels import in_unit
 from mixplan.series.load_profiles import standard_load
 from mixplan.series.quality import clock_change_hint, runs, summary_of_gaps, warn_of_oddities, without_gaps
-from mixplan.series.reading.series_file import SeriesFile, Tables
+from mixplan.series.reading.months import monthly_record
+from mixplan.series.reading.series_file import SeriesFile, Tables, table_of
 from mixplan.series.record import Record, in_words
 from mixplan.series.spec import SeriesSpec, is_load
 from mixplan.series.weather import pv_output, wind_output
@@ -21,27 +22,29 @@ from mixplan.tables import with_units
 log = logging.getLogger(__name__)
 
 
-def read_history(series: dict[str, SeriesSpec], align: Alignment = "stamps") -> pd.DataFrame:
-    """`time`, then a column for each series: the load in MW, and the others from 0 to 1.
+def read_history(
+    series: dict[str, SeriesSpec], align: Alignment = "stamps", units: Mapping[str, str] | None = None
+) -> pd.DataFrame:
+    """`time`, then a column for each series: the load in MW, inflows and prices in their `units`, the rest from 0 to 1.
 
     A time is the start of a step, on the standard-time clock of the load or else of the first series.
     """
-    faults, records = Faults(), {}
+    faults, records, held = Faults(), {}, units or {}
+    wanted = {name: held.get(name, "MW" if is_load(name) else "share") for name in series}
     tables: Tables = {}
     for name, spec in series.items():
         with faults.gathering(), _naming_the_area(name):
             if name == "time":
                 raise InputError("a series cannot be named time, which is the column of stamps")
-            record = without_gaps(_read(spec, tables), spec.fill)
-            records[name] = as_load(record, spec) if is_load(name) else as_share(record, spec)
+            record = without_gaps(_read(spec, tables, name in held), spec.fill)
+            records[name] = in_unit(record, spec, wanted[name], "load" if is_load(name) else "inflow")
     loads = [record for name, record in records.items() if is_load(name)]
     if loads and not faults and not any(record.values.any() for record in loads):
         faults.add("the load is zero throughout", Place(loads[0].origin))
     with faults.gathering():
-        joined = join(records, align) if records else pd.DataFrame(index=pd.DatetimeIndex([]))
+        joined = join(records, align, held) if records else pd.DataFrame(index=pd.DatetimeIndex([]))
     faults.raise_any()
-    units = {name: "MW" if is_load(name) else "share" for name in series}
-    return with_units(joined.rename_axis("time").reset_index(), **units)
+    return with_units(joined.rename_axis("time").reset_index(), **wanted)
 
 
 @contextmanager
@@ -74,14 +77,17 @@ def describe_series(spec: SeriesSpec) -> str:
     return (read_series(spec) + 0.0).to_csv(float_format="%.15g", lineterminator="\n")
 
 
-def _read(spec: SeriesSpec, tables: Tables) -> Record:
+def _read(spec: SeriesSpec, tables: Tables, may_be_flat: bool = False) -> Record:
     if spec.profile:
         return standard_load(spec)
+    if not (spec.pv or spec.turbine) and (record := monthly_record(table_of(spec, tables), spec)):
+        return record
     file = SeriesFile(spec, tables)
     if spec.pv:
         return pv_output(file, spec.pv)
     if spec.turbine:
         return wind_output(file, spec.turbine)
     record = file.named()
-    warn_of_oddities(record)
+    if not may_be_flat:
+        warn_of_oddities(record)
     return record

@@ -1,6 +1,7 @@
 """Puts several series on one time line."""
 
 import logging
+from collections.abc import Collection
 from datetime import timedelta
 from math import gcd
 from typing import Literal
@@ -10,7 +11,7 @@ import pandas as pd
 
 from mixplan.errors import Faults, InputError
 from mixplan.series.reading.zones import standard_offset
-from mixplan.series.record import DAY, Record, in_words, written
+from mixplan.series.record import DAY, HOUR, Record, in_words, written
 from mixplan.series.spec import is_load
 
 log = logging.getLogger(__name__)
@@ -21,26 +22,56 @@ LEAST_OVERLAP = 0.5
 """As a share of the longest series, or of a year if that is shorter."""
 
 
-def join(records: dict[str, Record], align: Alignment) -> pd.DataFrame:
-    """Series without gaps, side by side, at the coarsest of their steps and on one standard-time clock."""
-    leader = next(filter(is_load, records), next(iter(records)))
+def join(records: dict[str, Record], align: Alignment, held: Collection[str] = ()) -> pd.DataFrame:
+    """Series without gaps, side by side, at the coarsest of their steps and on one standard-time clock.
+
+    Those that are `held` or by month keep their value through their steps, and coarsen no other.
+    """
+    yearly = {name: record for name, record in records.items() if record.is_monthly and not record.has_year}
+    others = {name: record for name, record in records.items() if name not in yearly}
+    held = {*held, *(name for name, record in records.items() if record.is_monthly)}
+    joined = _side_by_side(others or yearly, align, held)
+    by_month = {
+        name: record.values.groupby(record.values.index.month).first()[joined.index.month].to_numpy()
+        for name, record in yearly.items()
+    }
+    return pd.concat(
+        [joined.drop(columns=list(yearly), errors="ignore"), pd.DataFrame(by_month, joined.index)],
+        axis="columns",
+    )[list(records)]
+
+
+def _side_by_side(records: dict[str, Record], align: Alignment, held: Collection[str]) -> pd.DataFrame:
+    leading = {name: record for name, record in records.items() if name not in held}
+    leader = next(filter(is_load, records), next(iter(leading or records)))
     _check_clocks(records, align)
-    if is_load(leader) and not records[leader].has_year:
+    if is_load(leader) and not (records[leader].has_year or records[leader].is_monthly):
         log.warning(
             f"{records[leader].origin} has no year, so 1 January counts as a Monday; "
             "set `year` to put the weekends on their days"
         )
     on_clock = _on_one_clock(records, leader)
-    step = max(record.step for record in records.values())
-    fine_step = _common_divisor(on_clock)
+    steps = [record.step for record in (leading or records).values()]
+    step = max(steps) if leading else min(*steps, HOUR)
+    fine_step = _common_divisor(on_clock, step)
     fine = {name: _subdivided(record, fine_step) for name, record in on_clock.items()}
     if align == "calendar":
         table = _by_calendar(fine, on_clock, leader)
     else:
         table = pd.concat(fine, axis="columns", join="inner")
-    steps = table.groupby(table.index.floor(step))
-    joined = steps.mean()[steps.size() == step // fine_step]
-    _check_overlap(joined, step, on_clock, align)
+    groups = table.groupby(table.index.floor(step))
+    joined = groups.mean()[groups.size() == step // fine_step]
+    # A long record of water or prices is no fault, but a short one cuts the others.
+    length = len(joined) * step
+    longer = {
+        name for name in held if leading and name in on_clock and _length(on_clock[name]) > length + DAY
+    }
+    _check_overlap(
+        joined,
+        step,
+        {name: each for name, each in on_clock.items() if name not in longer or not len(joined)},
+        align,
+    )
     return joined
 
 
@@ -50,6 +81,7 @@ def _named(records: dict[str, Record]) -> str:
 
 def _check_clocks(records: dict[str, Record], align: Alignment) -> None:
     faults = Faults()
+    records = {name: record for name, record in records.items() if not record.is_monthly}
     unstated = {name: record for name, record in records.items() if record.values.index.tz is None}
     stated = {
         name: record for name, record in records.items() if name not in unstated and not record.is_local
@@ -78,9 +110,9 @@ def _on_one_clock(records: dict[str, Record], leader: str) -> dict[str, Record]:
     return {name: record.holding(moved(record.values)) for name, record in records.items()}
 
 
-def _common_divisor(records: dict[str, Record]) -> pd.Timedelta:
+def _common_divisor(records: dict[str, Record], step: pd.Timedelta) -> pd.Timedelta:
     """The longest step of which every series' steps are made, counted from midnight."""
-    seconds = []
+    seconds = [int(step.total_seconds())]
     for record in records.values():
         start = record.values.index[0]
         lag = start - start.floor(record.step)
@@ -126,6 +158,10 @@ def _by_calendar(fine: dict[str, pd.Series], records: dict[str, Record], leader:
     return table.iloc[covered]
 
 
+def _length(record: Record) -> pd.Timedelta:
+    return len(record.values) * record.step
+
+
 def _span(name: str, record: Record) -> str:
     times = record.values.index
     return f"{name} ({record.origin}) runs from {written(times[0])} to {written(times[-1])}"
@@ -135,7 +171,7 @@ def _check_overlap(
     joined: pd.DataFrame, step: pd.Timedelta, records: dict[str, Record], align: Alignment
 ) -> None:
     shared = len(joined) * step
-    lengths = {name: len(record.values) * record.step for name, record in records.items()}
+    lengths = {name: _length(record) for name, record in records.items()}
     if len(joined) < 2 or shared < LEAST_OVERLAP * min(max(lengths.values()), YEAR):
         spans = "; ".join(_span(name, record) for name, record in records.items())
         advice = ". To pair different years by month and day, set `time: {align: calendar}`"

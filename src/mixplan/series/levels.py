@@ -1,6 +1,7 @@
-"""From a file's own unit to the model's: MW for the load, and a share of capacity for the rest."""
+"""From a file's own unit to the model's: MW, money/MWh, or a share of capacity."""
 
 import logging
+import re
 
 import pandas as pd
 
@@ -15,21 +16,45 @@ ROUNDING = 1e-6
 METERING_SLACK = 0.05
 """Plants draw a little at night and may run a little above their rating; so much of capacity is cut off."""
 SUSPICIOUSLY_LOW_PEAK = 0.02
+_PRICE_UNIT = re.compile(r"(?i)[(\[（] ?([^()\[\]]+/ ?(?:[kmg]wh|[千兆]瓦时)) ?[)\]）]")
 
 
-def as_load(record: Record, spec: SeriesSpec) -> Record:
+def in_unit(record: Record, spec: SeriesSpec, unit: str, flow: str) -> Record:
+    """`flow` is what messages call a series in MW."""
+    if unit == "share":
+        return _as_share(record, spec)
+    return _as_power(record, spec, flow) if unit == "MW" else _as_price(record, spec, unit)
+
+
+def _as_price(record: Record, spec: SeriesSpec, unit: str) -> Record:
+    place = Place(record.origin)
+    if spec.capacity or spec.pv or spec.turbine or spec.profile:
+        raise InputError("a price takes no `capacity`, `pv`, `turbine` or `profile`", place)
+    in_header = _PRICE_UNIT.search(record.origin.rpartition(", column ")[2])
+    stated = spec.unit or (in_header and in_header[1])
+    if not stated and (record.unit or "MWh").casefold() != "mwh":
+        raise InputError(f"the header says {record.unit}; set `unit`, as in `unit: {unit}`", place)
+    try:
+        return record.holding(
+            record.values * (factor(stated, "money/MWh", unit.partition("/")[0]) if stated else 1)
+        )
+    except InputError as error:
+        raise InputError(f"{error} Set `unit`.", place) from None
+
+
+def _as_power(record: Record, spec: SeriesSpec, flow: str) -> Record:
     place = Place(record.origin)
     if spec.capacity or spec.pv or spec.turbine:
-        raise InputError("the load is in MW, so it takes no `capacity`, `pv` or `turbine`", place)
+        raise InputError(f"the {flow} is in MW, so it takes no `capacity`, `pv` or `turbine`", place)
     load = record.values * _to_megawatts(record)
     if load.min() < 0:
         time = load.idxmin()
-        cause = f"the load is {record.values[time]:g} at {record.at(time)}, and cannot be negative"
+        cause = f"the {flow} is {record.values[time]:g} at {record.at(time)}, and cannot be negative"
         raise InputError(f"{cause}; `valid` turns values outside a range into gaps", place)
     return record.holding(load)
 
 
-def as_share(record: Record, spec: SeriesSpec) -> Record:
+def _as_share(record: Record, spec: SeriesSpec) -> Record:
     if not spec.has_own_level:
         raise InputError("a standard profile can only be the series named load")
     if spec.capacity:

@@ -22,6 +22,8 @@ class Record:
     """A weather file on its site's standard time, which can stand beside series that state no zone."""
     rows: pd.Series | None = None
     """The file's row for each step."""
+    is_monthly: bool = False
+    """Each hour holds its month's value. Without a year, it is the same in every year."""
 
     @property
     def step(self) -> pd.Timedelta:

@@ -1,5 +1,6 @@
 """The slots of a model year. A slot's duration is apart from its weight, the hours that it stands for."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
@@ -25,7 +26,7 @@ class Slots:
     duration: np.ndarray
     weight: np.ndarray
     profiles: dict[str, np.ndarray]
-    """By slot or, where periods differ, by period and slot. The load is in MW, the rest from 0 to 1."""
+    """By slot or, where periods differ, by period and slot. Each has its unit in the history."""
     mean_loads: dict[str, float] = field(default_factory=dict)
     """By series, over the whole history."""
     peak_load: float = np.nan
@@ -33,6 +34,8 @@ class Slots:
     time: np.ndarray | None = None
     margins: ByLimit | None = None
     """For refined days: how much more of each yearly limit the real hours take."""
+    calendar: dict[str, str] = field(default_factory=dict)
+    """For typical days, each real date in order, with the `day` that stands for it."""
 
     def __len__(self) -> int:
         return len(self.weight)
@@ -54,9 +57,22 @@ class Slots:
         return np.r_[True, self.day[1:] != self.day[:-1]]
 
     @cached_property
+    def is_last(self) -> np.ndarray:
+        return np.roll(self.is_first, -1)
+
+    @cached_property
+    def day_number(self) -> np.ndarray:
+        return self.is_first.cumsum() - 1
+
+    @cached_property
+    def elapsed(self) -> np.ndarray:
+        """Hours from the start of its day to the end of each slot."""
+        return pd.Series(self.duration).groupby(self.day_number).cumsum().to_numpy()
+
+    @cached_property
     def position(self) -> np.ndarray:
         """Of each slot within its day, from 0."""
-        return np.arange(len(self)) - np.flatnonzero(self.is_first)[self.is_first.cumsum() - 1]
+        return np.arange(len(self)) - np.flatnonzero(self.is_first)[self.day_number]
 
     def lagged(self, steps: int) -> np.ndarray:
         """The slot so many before each, round its day."""
@@ -74,10 +90,10 @@ class Slots:
         table = table.assign(duration=self.duration, weight=self.weight)
         return with_units(table, hour="h", duration="h", weight="h/yr")
 
-    def to_table(self) -> pd.DataFrame:
+    def to_table(self, history: pd.DataFrame | None = None) -> pd.DataFrame:
         levels = {MEAN + name: mean for name, mean in self.mean_loads.items()} | {"peak_load": self.peak_load}
         profiles = {PROFILE + name: values for name, values in self.profiles.items()}
-        units = {PROFILE + name: "MW" if is_load(name) else "share" for name in self.profiles}
+        units = {PROFILE + name: unit_of(name, history) for name in self.profiles}
         table = self.description()
         joined = table.join(pd.DataFrame(profiles | levels, index=table.index))
         return with_units(joined, **units_of(table) | units | dict.fromkeys(levels, "MW"))
@@ -103,7 +119,16 @@ class Slots:
             peak_load=float(table["peak_load"].iloc[0]),
             time=table["time"].to_numpy() if "time" in table else None,
             margins=None if margins is None else {tuple(row[:3]): row[3] for row in margins.to_numpy()},
+            calendar=dated(days["calendar"], table["day"]) if "calendar" in days else {},
         )
+
+
+def dated(calendar: pd.DataFrame, days: Iterable[str]) -> dict[str, str]:
+    """A date whose day is not among `days` has been joined to the one before."""
+    dates, known = calendar["date"].dt.strftime("%Y-%m-%d"), set(days)
+    if "draw" in calendar:
+        dates += " of year " + calendar["draw"].astype(str)
+    return {date: day for date, day in zip(dates, calendar["day"], strict=True) if day in known}
 
 
 def margins_table(margins: ByLimit) -> pd.DataFrame:
@@ -113,6 +138,11 @@ def margins_table(margins: ByLimit) -> pd.DataFrame:
 
 def series_names(history: pd.DataFrame) -> list[str]:
     return [column for column in history.columns if column not in ("time", "draw")]
+
+
+def unit_of(series: str, history: pd.DataFrame | None) -> str:
+    stated = {} if history is None else units_of(history)
+    return stated.get(series, "MW" if is_load(series) else "share")
 
 
 def step_hours(history: pd.DataFrame) -> float:

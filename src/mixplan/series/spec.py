@@ -29,7 +29,7 @@ def _is_a_zone(name: str) -> str:
     return name
 
 
-def _as_a_list(given: object) -> object:
+def as_a_list(given: object) -> object:
     return given if isinstance(given, list | tuple) else [given]
 
 
@@ -59,7 +59,7 @@ class TurbineSpec(Strict):
 
 class SeriesSpec(FileFormat):
     file: Source | None = None
-    column: Annotated[tuple[str, ...], BeforeValidator(_as_a_list)] = ()
+    column: Annotated[tuple[str, ...], BeforeValidator(as_a_list)] = ()
     """Names or patterns with `*`. Several columns are summed."""
     where: dict[str, str] = {}
     """Only the rows with these cells, where a file holds several sites."""

@@ -12,7 +12,7 @@ import pandas as pd
 from scipy.cluster.vq import ClusterError, kmeans2
 
 from mixplan.errors import InputError
-from mixplan.series.slots import HOURS_PER_YEAR, Slots, load_levels, series_names, step_hours
+from mixplan.series.slots import HOURS_PER_YEAR, Slots, dated, load_levels, series_names, step_hours, unit_of
 from mixplan.series.spec import is_load, kind_of
 from mixplan.series.time_spec import TimeSpec
 from mixplan.tables import with_units
@@ -30,6 +30,7 @@ class Days:
     calendar: pd.DataFrame
     """A row per day: its `date`, and its `draw` if the years are generated."""
     profiles: dict[str, np.ndarray]
+    units: dict[str, str]
 
     @property
     def load(self) -> np.ndarray | None:
@@ -53,7 +54,8 @@ class Days:
         if hourly.empty:
             raise InputError("typical days need a whole day of series at least; use `time: {mode: full}`")
         profiles = {name: hourly[name].to_numpy().reshape(-1, HOURS) for name in series_names(history)}
-        return cls(hourly[by_day].iloc[::HOURS].reset_index(drop=True), profiles)
+        units = {name: unit_of(name, history) for name in profiles}
+        return cls(hourly[by_day].iloc[::HOURS].reset_index(drop=True), profiles, units)
 
 
 def group_days(history: pd.DataFrame, time: TimeSpec, seed: int) -> pd.DataFrame:
@@ -83,7 +85,7 @@ def typical_slots(history: pd.DataFrame, calendar: pd.DataFrame) -> Slots:
     profiles = {}
     for name, values in days.profiles.items():
         means = pd.DataFrame(values).groupby(members).mean().to_numpy()
-        ceiling = values.max() if is_load(name) else 1.0
+        ceiling = 1.0 if days.units[name] == "share" else values.max()
         profiles[name] = _with_mean(means, weights, history[name].mean(), movable, ceiling).ravel()
     return Slots(
         np.repeat(names, HOURS),
@@ -92,6 +94,7 @@ def typical_slots(history: pd.DataFrame, calendar: pd.DataFrame) -> Slots:
         np.repeat(weights * HOURS_PER_YEAR / HOURS, HOURS),
         profiles,
         *load_levels(history),
+        calendar=dated(calendar, names),
     )
 
 
@@ -106,7 +109,8 @@ def with_runs_joined(slots: Slots, calendar: pd.DataFrame) -> Slots:
     hour = slots.hour + HOURS * np.array([position.get(name, 0) for name in slots.day])
     order = np.lexsort((hour, day.astype(str)))
     profiles = {name: values[order] for name, values in slots.profiles.items()}
-    return replace(slots, day=day[order], hour=hour[order], weight=slots.weight[order], profiles=profiles)
+    joined = replace(slots, day=day[order], hour=hour[order], weight=slots.weight[order], profiles=profiles)
+    return replace(joined, calendar=dated(calendar, day))
 
 
 def _with_mean(
@@ -116,7 +120,7 @@ def _with_mean(
     days = days.copy()
     for _ in range(20):
         missing, part = mean - weights @ days.mean(axis=1), weights[movable] @ days[movable].mean(axis=1)
-        if abs(missing) <= 1e-12 * mean or not part:
+        if abs(missing) <= 1e-12 * abs(mean) or not part:
             break
         days[movable] = np.minimum(days[movable] * (1 + missing / part), ceiling)
     return days
@@ -154,8 +158,8 @@ def _jointly(days: Days, time: TimeSpec, random: np.random.Generator) -> np.ndar
     )
 
     def feature(name: str) -> np.ndarray:
-        """Loads count by their size, so that a small zone's does not outweigh a large one's."""
-        peers = days.named(kind_of(name)) if is_load(name) else [name]
+        """Loads and inflows count by their size, so that a small zone's does not outweigh a large one's."""
+        peers = days.named(kind_of(name)) if days.units[name] == "MW" else [name]
         span = np.sqrt(np.mean([np.ptp(days.profiles[peer]) ** 2 for peer in peers]))
         return (
             days.profiles[name] / (span or 1) * time.emphasis.get(name, time.emphasis.get(kind_of(name), 1))
@@ -202,11 +206,11 @@ def compare_with_history(
     errors, curves = [], []
     for name, real in days.profiles.items():
         typical = slots.profiles[name].reshape(-1, HOURS)[members]
-        scale = (real.max() or 1.0) if is_load(name) else 1.0
+        scale = 1.0 if days.units[name] == "share" else np.abs(real).max() or 1.0
         errors.append(
             {
                 "series": name,
-                "unit": "MW" if is_load(name) else "share",
+                "unit": days.units[name],
                 "mean": history[name].mean(),
                 "typical_mean": typical.mean(),
                 "peak": real.max(),

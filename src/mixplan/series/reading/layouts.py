@@ -9,6 +9,7 @@ from mixplan.errors import InputError
 from mixplan.reading.cells import Cell, shown
 from mixplan.reading.numbers import is_number
 from mixplan.series.reading.dates import in_settled_order, midnights
+from mixplan.series.reading.months import MONTH, YEAR
 from mixplan.series.reading.numbered import (
     HOUR_LABEL,
     STEPS_IN_A_DAY,
@@ -23,7 +24,7 @@ from mixplan.series.reading.table import SeriesTable, is_dated
 from mixplan.series.reading.timing import DAY_SECONDS, Timing, after, says_ending
 from mixplan.series.spec import SeriesSpec
 
-_YEAR, _MONTH, _DAY = "year|yr|jahr|年份?", "month|mo|monat|月份?", "day|dy|tag|日"
+_DAY = "day|dy|tag|日"
 _DAY_OF_YEAR = "day([ _]of[ _]year)?|doy"
 _MINUTE = "minute|分钟?"
 _PERIOD = r"(settlement[ _]?|trading[ _]?)?(period|interval)|slot|时段"
@@ -36,7 +37,7 @@ def read_timing(table: SeriesTable, spec: SeriesSpec) -> Timing:
     column = table.matching(spec.time_column)[0] if spec.time_column else _stamp_column(table)
     if column is not None and table.mostly(column, is_dated):
         return _from_stamps(table, column, spec)
-    if column is None and table.labelled(_MONTH) and table.labelled(_DAY):
+    if column is None and table.labelled(MONTH) and table.labelled(_DAY):
         return _from_date_parts(table, spec)
     return _from_numbers(table, column, spec)
 
@@ -105,7 +106,7 @@ def _with_days_ending_at_24(seconds: np.ndarray, days: np.ndarray) -> np.ndarray
 
 
 def _from_date_parts(table: SeriesTable, spec: SeriesSpec) -> Timing:
-    columns = [found[0] for name in (_YEAR, _MONTH, _DAY) if (found := table.labelled(name))]
+    columns = [found[0] for name in (YEAR, MONTH, _DAY) if (found := table.labelled(name))]
     parts = [table.integers(column, 9999) for column in columns]
     years = parts[0] if len(parts) == 3 else np.zeros(len(table.rows), dtype=int)
     days, has_year = midnights(np.column_stack([years, *parts[-2:]]), table, spec.year, len(parts) == 3)

@@ -25,9 +25,7 @@ Tables = dict[str, SeriesTable]
 class SeriesFile:
     def __init__(self, spec: SeriesSpec, tables: Tables) -> None:
         self.spec = spec
-        self.table = _table(spec, tables)
-        for name, value in spec.where.items():
-            self.table = self.table.where(name, value)
+        self.table = table_of(spec, tables)
         self.timing = read_timing(self.table, spec)
         if self.timing.slots and (site := rows_of_site(self.table, self.timing, spec)) is not self.table:
             self.table, self.timing = site, read_timing(site, spec)
@@ -76,13 +74,16 @@ def _lies_about(times: pd.Series, year: int) -> bool:
     return (times.min() + DAY).year == year == (times.max() - DAY).year
 
 
-def _table(spec: SeriesSpec, tables: Tables) -> SeriesTable:
+def table_of(spec: SeriesSpec, tables: Tables) -> SeriesTable:
     if spec.file is None:
         raise InputError("a standard load profile has no file to read")
     key = spec.model_dump_json(include={"file", "sheet", "encoding", "delimiter", "decimal"})
     if key not in tables:
         tables[key] = find_table(with_a_header(_grid(spec.file, spec)), spec)
-    return tables[key]
+    table = tables[key]
+    for name, value in spec.where.items():
+        table = table.where(name, value)
+    return table
 
 
 def _grid(source: Source, spec: SeriesSpec) -> Grid:

@@ -7,11 +7,12 @@ def parameters(study: Study, scenario: str) -> dict[str, Any]:
     changes = study.scenarios[scenario]
     tables = (*study.case.tables, *changes.parameters)
     lines = {} if isinstance(study.case.lines, dict) else {"lines": study.case.lines}
-    return {"system": study.case.system(changes.exclude), "tables": tables, "scale": changes.scale} | lines
+    system = study.case.system(changes.exclude)
+    return {"system": system, "tables": tables, "scale": changes.scale, "plants": study.case.plants} | lines
 
 
 def series(study: Study) -> dict[str, Any]:
-    return {"series": study.case.series, "align": study.case.time.align}
+    return {"series": study.case.series, "align": study.case.time.align, "units": study.case.series_units}
 
 
 def weather(study: Study) -> dict[str, Any]:

@@ -1,0 +1,96 @@
+"""The level of a store from slot to slot: around each day, or carried through the calendar.
+
+A carried level follows Kotzur et al. (2018). Each real date opens at a level of its own and takes the course of
+its typical day. `level` is the mean over a day's dates, and the bounds hold for its highest and lowest too.
+"""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from mixplan.model.axes import BEFORE, NOW, SLOT, Axis, BySlot, Only, Slot
+from mixplan.model.core import Expression, Model, weighted_sum
+
+
+class Levels:
+    def __init__(self, model: Model, holders: Axis) -> None:
+        system, self._slots = model.problem.system, model.problem.slots
+        self._model, self._loss = model, model.values(holders, "self_discharge")
+        self.level = model.variable(
+            "level", holders, model.periods, SLOT, unit="MWh", reported="dispatch.level"
+        )
+        self.carried = holders.where(
+            lambda name: (
+                self._slots.calendar
+                and (system.assets[name].kind == "reservoir" or system.technology_of(name).seasonal)
+            )
+        )
+        if self.carried:
+            self._add_calendar()
+
+    def left_from_before(self, name: str, p: int) -> Expression:
+        """What each slot begins with, less its self-discharge."""
+        share, before = self._left(name, p, self._slots.duration), self.level[name, p, BEFORE]
+        if name not in self.carried:
+            return BySlot(share) * before
+        is_first = self._slots.is_first
+        return (
+            BySlot(share * ~is_first) * before
+            + BySlot(share * is_first) * self._model["day_start"][name, p, NOW]
+        )
+
+    def highest(self, name: str, p: int) -> Expression:
+        """In each slot, on any date that it stands for."""
+        return self._from("highest_start", name, p)
+
+    def lowest(self, name: str, p: int) -> Expression:
+        return self._from("lowest_start", name, p)
+
+    def _from(self, start: str, name: str, p: int) -> Expression:
+        if name not in self.carried:
+            return self.level[name, p, NOW]
+        apart = self._model[start][name, p, NOW] - self._model["day_start"][name, p, NOW]
+        return self.level[name, p, NOW] + BySlot(self._left(name, p, self._slots.elapsed)) * apart
+
+    def _left(self, name: str, p: int, hours: Any) -> Any:
+        return (1 - self._loss[name][p]) ** hours
+
+    def _add_calendar(self) -> None:
+        model, slots, carried, level = self._model, self._slots, self.carried, self.level
+        calendar, periods, days = slots.calendar, model.periods, model.days
+        dates, counts = Axis("date", calendar), Counter(calendar.values())
+        following = dict(zip(calendar, np.roll(list(calendar), -1).tolist(), strict=True))
+        hours = dict(zip(slots.day[slots.is_last], slots.elapsed[slots.is_last].tolist(), strict=True))
+        opening = model.variable(
+            "opening", carried, periods, dates, unit="MWh", role="operation", reported="levels.level"
+        )
+        start, end, highest, lowest = (
+            model.variable(family, carried, periods, days, unit="MWh")
+            for family in ("day_start", "day_end", "highest_start", "lowest_start")
+        )
+        meaning: dict[str, Any] = {"unit": "MWh", "says": "the level from day to day"}
+
+        @model.constraint(carried, periods, SLOT, **meaning)
+        def last_level(name: str, p: int, s: Slot) -> Expression:
+            return Only(level[name, p, s] == end[name, p, s], where=slots.is_last)
+
+        @model.constraint(carried, periods, days, **meaning)
+        def mean_opening(name: str, p: int, day: str) -> Expression:
+            own = (opening[name, p, date] for date in calendar if calendar[date] == day)
+            return start[name, p, day] == weighted_sum((1 / counts[day], each) for each in own)
+
+        # next opening = the day's end + what is left of how far this opening lies from the day's start
+        @model.constraint(carried, periods, dates, **meaning)
+        def next_opening(name: str, p: int, date: str) -> Expression:
+            day = calendar[date]
+            apart = self._left(name, p, hours[day]) * (opening[name, p, date] - start[name, p, day])
+            return opening[name, p, following[date]] == end[name, p, day] + apart
+
+        @model.constraint(carried, periods, dates, **meaning)
+        def highest_opening(name: str, p: int, date: str) -> Expression:
+            return opening[name, p, date] <= highest[name, p, calendar[date]]
+
+        @model.constraint(carried, periods, dates, **meaning)
+        def lowest_opening(name: str, p: int, date: str) -> Expression:
+            return opening[name, p, date] >= lowest[name, p, calendar[date]]
