@@ -244,7 +244,7 @@ def test_what_a_store_burns_only_in_the_real_hours_is_said(tmp_path, caplog):
     assert tables["summary"]["burnt"].item() == 0
     assert tables["summary"]["operated_burnt"].item() == approx(25 * 8760 / 2, rel=1e-3)
     for said in (text, caplog.text):
-        assert "hourly operation of the plan least_cost, storage burns 109.5 GWh a year" in said
+        assert "hourly operation of the plan least_cost, a store or line burns 109.5 GWh a year" in said
 
 
 @pytest.mark.parametrize(("price", "burnt"), [(0, 0), (-10, 25 * 8760)])
@@ -253,7 +253,7 @@ def test_stress_burns_energy_only_where_it_pays_and_says_so(tmp_path, caplog, pr
     battery = existing(50, "storage", duration=1e-4, efficiency=0.5)
     case = system_of(tmp_path, FLAT, wind=wind, battery=battery)
     assert stressed(case)["summary"]["burnt"].item() == approx(burnt, rel=1e-3)
-    assert ("in the plan plan, storage burns 219 GWh" in caplog.text) == bool(burnt)
+    assert ("in the plan plan, a store or line burns 219 GWh" in caplog.text) == bool(burnt)
 
 
 def test_a_portfolios_co2_and_its_operated_co2_count_the_same_emitters(tmp_path):

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from mixplan.case.parameters import Key
-from mixplan.case.system import SYSTEM, System, split_key
+from mixplan.case.system import System, split_key
 from mixplan.errors import InputError
 from mixplan.usage import note
 
@@ -34,10 +34,11 @@ def correlation_root(system: System, keys: Sequence[Key]) -> np.ndarray:
 def correlated(quantiles: np.ndarray, system: System, keys: list[Key]) -> np.ndarray:
     """Independent quantiles, by draw and key, joined by a Gaussian copula.
 
-    The peak goes with the demand unless the case correlates it: a low peak in a year of high demand is no future.
+    An area's peak goes with its demand unless the case correlates it: a low peak in a year of high demand is no future.
     """
     joined = ndtr(ndtri(quantiles) @ correlation_root(system, keys))
-    demand, peak = (SYSTEM, "demand"), (SYSTEM, "peak")
-    if demand in keys and peak in keys and not any("system.peak" in pair for pair in system.correlations):
-        joined[:, keys.index(peak)] = joined[:, keys.index(demand)]
+    named = {split_key(text) for pair in system.correlations for text in pair[:2]}
+    for at, (name, parameter) in enumerate(keys):
+        if parameter == "peak" and (name, "demand") in keys and (name, parameter) not in named:
+            joined[:, at] = joined[:, keys.index((name, "demand"))]
     return joined

@@ -1,4 +1,4 @@
-"""Keeps stores from charging and discharging at once, which a linear model allows and often does for nothing."""
+"""Keeps stores and lossy lines from running both ways at once, which a linear model often does for nothing."""
 
 from dataclasses import replace
 
@@ -11,7 +11,8 @@ from mixplan.solve.solver import Context, Solution
 
 ROUNDING = 1e-9
 WEAR = 1e-4
-"""Of the plan's cost of a MWh: a price on charging that is just enough to break ties."""
+"""Of the plan's cost of a MWh: a price on charging and sending that is just enough to break ties."""
+WAYS = ("sent_forward", "sent_back")
 
 
 def without_overlap(
@@ -19,23 +20,27 @@ def without_overlap(
 ) -> tuple[Solution, str | None]:
     """The solution with flows only lowered, so that it is as good in every way; and why any overlap is left."""
     problem, program, solution = plan.problem, plan.program, plan.solution
-    if not (solution.found and plan.overlap.any()):
+    if not (solution.found and (periods := _overlapping(plan)).size):
         return solution, None
     x, cost = solution.x[: len(program.columns)], program.cost(prices)
     hours = np.outer(problem.timeline.weights, problem.slots.weight)
-    charge, wear = program.columns_of("charge"), np.zeros(len(x))
+    charge, wear = program.columns_of("charge", *WAYS), np.zeros(len(x))
     wear[charge] = (
         np.resize(hours, len(charge)) * WEAR * max(np.abs(cost) @ np.abs(x) / (hours * plan.load).sum(), 1)
     )
     operation = Operation(_only_lowered(plan, x), context, cost + wear)
-    periods = np.flatnonzero(plan.overlap.any(axis=(0, 2)))
     overlapping = charge[np.isin(program.columns["period"].to_numpy()[charge], periods)]
     found = operation.solve_again(Solution("optimal", x), overlapping)
     if not found.found:
         return solution, "the solver found no dispatch without it"
     lowered = replace(solution, x=found.x)
-    is_left = Plan(problem, program, lowered).overlap.any()
+    is_left = _overlapping(Plan(problem, program, lowered)).size
     return lowered, _cause(program, found) if is_left else None
+
+
+def _overlapping(plan: Plan) -> np.ndarray:
+    """The periods."""
+    return np.flatnonzero(plan.overlap.any(axis=(0, 2)) | plan.counterflow.any(axis=(0, 2)))
 
 
 def _only_lowered(plan: Plan, x: np.ndarray) -> Program:
@@ -44,7 +49,12 @@ def _only_lowered(plan: Plan, x: np.ndarray) -> Program:
     lower, upper = (side.copy() for side in program.column_bounds())
     flows = program.columns_of("output", "charge", "unserved")
     upper[flows] = x[flows]
-    for name in problem.system.technologies:
+    for name in problem.system.lines:
+        # The voltage law may raise one line's flow when a plant's output falls.
+        if not problem.given(name, "reactance"):
+            sent = program.columns_of(*WAYS, name=name)
+            upper[sent] = x[sent]
+    for name in problem.system.assets:
         if (problem.values(name, "co2") < 0).any():
             lower[program.columns_of("output", name=name)] = x[program.columns_of("output", name=name)]
     activity, (least, most) = program.matrix @ x, program.row_bounds()

@@ -185,8 +185,7 @@ def _worst_days(
     last_blended = days.index.to_series().where(is_blended).ffill().astype("Int64")
     scores = [by_day(plan.problem.timeline.lengths @ operated.shed).groupby(last_blended).sum()]
     if breaks_a_limit and plan.solution.duals is not None:
-        prices = plan.solution.duals[plan.program.rows_of("balance")].reshape(plan.load.shape)
-        worth = by_day((prices * plan.load).sum(axis=0))
+        worth = by_day(plan.problem.timeline.weights @ np.nansum(plan.prices * plan.loads, axis=0))
         scores.append(
             (worth - worth.groupby(days["day"]).transform("mean") * (1 + spec.tolerance))[is_blended]
         )

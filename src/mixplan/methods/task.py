@@ -36,7 +36,7 @@ class Task(Generic[Settings]):
 def physical_plan(
     plan: Plan, context: Context, name: str, prices: np.ndarray | None = None, **summary: object
 ) -> Tables:
-    """A plan's tables, in which no store charges and discharges at once unless that pays."""
+    """A plan's tables, in which no store or line runs both ways at once unless that pays."""
     solution, cause = without_overlap(plan, context, prices)
     return plan_tables(plan.problem, plan.program, solution, name, prices, burnt_because=cause, **summary)
 

@@ -113,9 +113,16 @@ class Plan:
         return np.where(both > NOISE * self.load.max(axis=1, keepdims=True), both, 0)
 
     @property
+    def counterflow(self) -> np.ndarray:
+        """MW by line, period and slot that a lossy line sends both ways at once."""
+        both = self.sent.min(axis=0)
+        return np.where(both > NOISE * self.load.max(axis=1, keepdims=True), both, 0)
+
+    @property
     def burnt(self) -> np.ndarray:
-        """MW by period and slot that stores lose by charging and discharging at once."""
-        return (self.overlap * (1 - self._round_trip)).sum(axis=0)
+        """MW by period and slot that stores and lines lose by running both ways at once."""
+        in_lines = 2 * self.counterflow * (1 - self._line_efficiency)
+        return (self.overlap * (1 - self._round_trip)).sum(axis=0) + in_lines.sum(axis=0)
 
     @property
     def _round_trip(self) -> np.ndarray:

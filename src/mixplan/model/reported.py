@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from mixplan.case.areas import located
 from mixplan.case.system import SYSTEM, System
 from mixplan.model.problem import Problem
 from mixplan.solve.program import Program
@@ -41,6 +42,15 @@ def with_zone(table: pd.DataFrame, column: str, system: System) -> pd.DataFrame:
     zones = np.where(areas == SYSTEM, "", areas) if system.zones else areas
     table.insert(table.columns.get_loc(column) + 1, "zone", zones[codes])
     return table
+
+
+def full_names(table: pd.DataFrame) -> list[str]:
+    """What each row of a table by technology or by line is of, as the model names it. Release 1 had no `zone`."""
+    rows = table.reindex(columns=["technology", "zone", "line"]).astype(object).itertuples(index=False)
+    return [
+        line if pd.isna(name) else located(name, SYSTEM if pd.isna(zone) else zone)
+        for name, zone, line in rows
+    ]
 
 
 def _table(problem: Problem, program: Program, x: np.ndarray, families: dict[str, str]) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mixplan.case.system import SYSTEM
+from mixplan.case.areas import SYSTEM, name_and_area
 from mixplan.case.vocabulary import VOCABULARY
 from mixplan.solve.program import NONE, Family, Program
 
@@ -31,23 +31,28 @@ def describe(program: Program, rows: pd.DataFrame, role: str, fuel_units: dict[s
     return [_finding(program, role, family, name, group, fuel_units) for (family, name), group in groups]
 
 
+def _placed(program: Program, name: str) -> tuple[str, str]:
+    """`wind@north` as `wind`, and ` in north`."""
+    bare, area = name_and_area(name)
+    is_zoned = area != SYSTEM and not (program.columns["zone"] == SYSTEM).any()
+    return (bare, f" in {area}") if is_zoned else (name, "")
+
+
 def _finding(
     program: Program, role: str, family: str, name: str, rows: pd.DataFrame, fuel_units: dict[str, str]
 ) -> Finding:
     meaning, most = program.constraints[family], rows.groupby("period")["amount"].max()
     unit = meaning.unit.replace("fuel", fuel_units.get(name, "fuel"))
     periods = [program.periods[period] for period in most.index if period != NONE]
-    says, amount = (
-        meaning.says if name == SYSTEM else f"{name}: {meaning.says}",
-        f"{_number(most.max())} {unit}",
-    )
+    (bare, where), amount = _placed(program, name), f"{_number(most.max())} {unit}"
+    says = meaning.says + where if bare == SYSTEM else f"{bare}{where}: {meaning.says}"
     if role == "limit":
         span = amount if most.min() == most.max() else f"{_number(most.min())} to {amount}"
         text = f"in the way: {says}" + (f" ({span})" if most.any() else "")
     else:
         amount = f"up to {amount}" if rows["amount"].nunique() > 1 else amount
         if role == "remedy":
-            text = f"a way out: {_easing(meaning, name, amount)}"
+            text = f"a way out: {_easing(meaning, bare, where, amount)}"
         else:
             text = f"{says} {'falls short' if meaning.role == 'need' else 'is exceeded'} by {amount}"
     return Finding(
@@ -55,12 +60,12 @@ def _finding(
     )
 
 
-def _easing(family: Family, name: str, amount: str) -> str:
+def _easing(family: Family, name: str, where: str, amount: str) -> str:
     """The amount is in the row's unit, which a lead time or a share does not have."""
     what = family.says if name == SYSTEM else " or ".join(f"{name}.{given}" for given in family.given)
     if all(given in VOCABULARY and VOCABULARY[given].unit == family.unit for given in family.given):
-        return f"ease {what or f'{name}: {family.says}'} by {amount}"
-    return f"ease {what} enough to allow {amount} more"
+        return f"ease {what or f'{name}: {family.says}'}{where} by {amount}"
+    return f"ease {what}{where} enough to allow {amount} more"
 
 
 def _when(periods: list[str]) -> str:

@@ -12,19 +12,25 @@ from mixplan.solve.solver import Solver
 def hold_lost_load(solver: Solver, program: Program, cheapest: np.ndarray) -> None:
     """Otherwise the cleanest plan would be to serve nobody."""
     lost = program.columns_of("lost_load")
-    solver.bound_columns(lost, 0, cheapest[lost])
+    periods = program.columns["period"].to_numpy()[lost]
+    most = np.bincount(periods, cheapest[lost], len(program.periods))
+    solver.bound_columns(lost, 0, most[periods])
+    # Which zone sheds is often a tie, so it is their sum that is held.
+    if len(lost) > len(most) and most.any():
+        sums = sparse.csr_array((np.ones(len(lost)), (periods, lost)), (len(most), len(program.columns)))
+        solver.add_rows(sums[most > 0], upper=most[most > 0])
 
 
-def discount_storage_at_the_peak(
+def discount_losses_at_the_peak(
     solver: Solver, program: Program, problem: Problem, cheapest: np.ndarray
 ) -> None:
-    """Where CO2 may not rise, burning energy in storage would raise one period's to make room in the next.
+    """Where CO2 may not rise, burning energy in stores or lines would raise one period's to make room in the next.
 
-    So the rule is stated again, with any further charging taken off the earlier period at its dirtiest rate.
+    So the rule is stated again, with any further charging or loss taken off the earlier period at its dirtiest rate.
     """
     rows, system = program.rows_of("co2_peak_year"), problem.system
-    stores = system.of_kind("storage")
-    if not (len(rows) and stores):
+    stores, in_lines = system.of_kind("storage"), program.columns_of("line_losses")
+    if not (len(rows) and (stores or len(in_lines))):
         return
     delivered = {name: problem.values(name, "efficiency") for name in system.of_kind("import")}
     dirtiest = np.max(
@@ -32,9 +38,13 @@ def discount_storage_at_the_peak(
     )
     earlier = program.rows["period"].to_numpy()[rows] - 1
     stored = np.zeros((len(rows), len(program.columns)))
+    safety = {zone: problem.values(located(SYSTEM, zone), "supply_safety") for zone in system.zones_of()}
+    if len(in_lines):
+        stored[np.arange(len(rows)), in_lines[earlier]] = (dirtiest / np.min([*safety.values()], axis=0))[
+            earlier
+        ]
     for name in stores:
-        safety = problem.values(located(SYSTEM, system.assets[name].zone), "supply_safety")
-        round_trip = problem.values(name, "efficiency") * safety
+        round_trip = problem.values(name, "efficiency") * safety[system.assets[name].zone]
         discharge = program.columns_of("generation", name=name)
         stored[np.arange(len(rows)), discharge[earlier]] = (dirtiest / round_trip)[earlier]
     solver.add_rows(program.matrix[rows] + sparse.csr_array(stored), upper=stored @ cheapest)

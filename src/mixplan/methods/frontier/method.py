@@ -15,7 +15,9 @@ from mixplan.tables import Tables, merge_tables, with_units
 
 
 def formulate(problem: Problem, settings: Settings) -> Programs:
-    return {MAIN: build(problem)}
+    from mixplan.methods.frontier.line_losses import add_line_losses  # Only this step needs Pyomo.
+
+    return {MAIN: build(problem, add_line_losses)}
 
 
 def check(problem: Problem, settings: Settings) -> None:

@@ -35,9 +35,10 @@ class Building:
         program, given = self._program, np.zeros(len(self._program.columns))
         for name, family in program.variables.items():
             table, _, column = family.reported.partition(".")
-            if family.role == "decision" and table in tables:
+            if family.role == "decision" and table in tables and len(program.columns_of(name)):
                 labels = labels_of(self._problem, program, program.columns_of(name), family.axes)
-                sums = tables[table].groupby(list(labels))[column].sum(min_count=1).astype(float)
+                keys = [key for key in labels if key in tables[table]]  # Release 1 had no `zone`.
+                sums = tables[table].groupby(keys)[column].sum(min_count=1).astype(float)
                 found = labels.merge(sums.reset_index(), "left", indicator=True)
                 given[program.columns_of(name)] = found[column].where(found["_merge"] == "both", 0)
         return self.completed(given[program.decisions])

@@ -25,6 +25,8 @@ def troubles(plans: pd.DataFrame, breaches: pd.DataFrame) -> Iterator[str]:
     faults = (
         [f"leaves {_unserved(operated, 'operated_unserved')}"] if operated["operated_unserved"] > 0 else []
     )
+    if faults and pd.notna(zone := operated.get("shortest_zone")):
+        faults[0] += f", the most in {zone}"
     faults += [f"breaks {_broken(breaches, operated)}"] if len(breaches) else []
     if overrun := over_budget(operated):
         money = units_of(plans).get("cost", "")
@@ -66,8 +68,8 @@ def burning(summary: pd.DataFrame) -> str | None:
         if len(plans):
             worst = plans.loc[plans[column].idxmax()]
             lines.append(
-                f"{where} the plan {worst['plan']}, storage burns {amount(worst[column], 'MWh')} a year by charging "
-                f"and discharging at once, which no real store can; it pays because {worst[cause]}"
+                f"{where} the plan {worst['plan']}, a store or line burns {amount(worst[column], 'MWh')} a year by "
+                f"running both ways at once, which no real one can; it pays because {worst[cause]}"
             )
     return "; ".join(lines) or None
 
@@ -80,9 +82,11 @@ def _unserved(plan: pd.Series, column: str) -> str:
 
 def _broken(breaches: pd.DataFrame, plan: pd.Series) -> str:
     limits = []
-    for (cap, name), rows in breaches.groupby(["cap", "name"], sort=False):
+    zones = breaches.reindex(columns=["zone"])["zone"].fillna("").replace(SYSTEM, "")
+    for (cap, name, zone), rows in breaches.groupby(["cap", "name", zones], sort=False):
         worst = rows.loc[rows["excess"].idxmax()]
         limit = cap if name == SYSTEM else f"{name}.{cap}"
+        limit += f" in {zone}" if zone else ""
         excess = amount(worst["excess"], worst["unit"])
         when = "" if pd.isna(worst["year"]) or "draw" in rows else f" in {worst['year']:.0f}"
         limits.append(f"{limit} by {'up to ' if len(rows) > 1 else ''}{excess}{when}")

@@ -14,7 +14,7 @@ from mixplan.model.problem import Problem
 from mixplan.model.workings import COLUMNS, WORKINGS, as_planned, by_year
 from mixplan.series.slots import full_slots
 from mixplan.solve.solver import Context
-from mixplan.tables import Tables, labelled, stack, with_units
+from mixplan.tables import Tables, labelled, stack, units_of, with_units
 
 
 def operate_headline(problem: Problem, tables: Tables, context: Context, wanted: bool | None) -> Tables:
@@ -92,6 +92,11 @@ def _tables(operated: Operated, own: Tables, blind_spot: str | None) -> Tables:
     table = own["generation"][["plan", "year"]].drop_duplicates().merge(periods)
     standing = own["costs"][own["costs"]["kind"].isin(terms.loc[~terms["is_running"], "kind"])]
     table["cost"] += table["year"].map(standing.groupby("year")["cost"].sum()).astype(float).fillna(0)
+    zones = table[["plan", "year"]].merge(by_zone := operated.by_zone())
+    short = zones[zones["unserved"] > 0].groupby(["plan", "zone"], as_index=False)["unserved"].sum()
+    shortest = (
+        dict(short.sort_values("unserved")[["plan", "zone"]].to_numpy()) if problem.system.zones else {}
+    )
     verdict = pd.DataFrame(
         {
             "plan": plan,
@@ -102,22 +107,28 @@ def _tables(operated: Operated, own: Tables, blind_spot: str | None) -> Tables:
             "operated_burnt": np.average(rows["burnt"], weights=rows["length"]),
             "operated_burnt_because": operated.burnt_because if rows["burnt"].any() else None,
             "blind_spot": blind_spot,
+            "shortest_zone": shortest.get(plan),
         }
         for plan, rows in table.groupby("plan", sort=False)
     )
     units = {"cost": problem.system.currency, "co2": "t/yr", "unserved": "MWh/yr", "lole": "h/yr"}
     units |= {"burnt": "MWh/yr"} | ({"sector_co2": "t/yr"} if "sector_co2" in table else {})
-    return _verdict(verdict, problem) | {
-        "operation": with_units(table.drop(columns="length"), **units),
-        "breaches": _breaches(operated, table, _co2_target(own)),
-    }
+    of_zones = {"zone_operation": with_units(zones, **units_of(by_zone))} if problem.system.zones else {}
+    return (
+        _verdict(verdict, problem)
+        | of_zones
+        | {
+            "operation": with_units(table.drop(columns="length"), **units),
+            "breaches": _breaches(operated, table, _co2_target(own)),
+        }
+    )
 
 
 def _breaches(operated: Operated, periods: pd.DataFrame, target: float) -> pd.DataFrame:
     """A limit on the whole horizon goes with the last period's plan, if all periods have one."""
     table, problem = operated.breaches(), operated.plan.problem
     if target == problem.values(SYSTEM, "co2_budget")[0]:
-        table["cap"] = table["cap"].replace("co2_budget", "co2_target")
+        table.loc[(table["cap"] == "co2_budget") & table["zone"].isin([SYSTEM, ""]), "cap"] = "co2_target"
     parts = [labelled(table[table["year"] == row.year], plan=row.plan) for row in periods.itertuples()]
     if len(periods) == len(problem.timeline):
         parts.append(labelled(table[table["year"].isna()], plan=periods["plan"].iloc[-1]))
@@ -127,6 +138,7 @@ def _breaches(operated: Operated, periods: pd.DataFrame, target: float) -> pd.Da
 def _verdict(table: pd.DataFrame, problem: Problem) -> Tables:
     units = {"operated_cost": problem.system.currency, "operated_co2": "t", "operated_unserved": "MWh/yr"}
     units["operated_burnt"], words = "MWh/yr", dict.fromkeys(("operated_burnt_because", "blind_spot"), object)
+    words |= {"shortest_zone": object} if problem.system.zones else {}
     return {
         VERDICT: with_units(
             table.reindex(columns=["plan", "operated", *units, *words]).astype(words), **units

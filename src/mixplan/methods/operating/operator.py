@@ -15,6 +15,7 @@ from mixplan.model.build import build
 from mixplan.model.lost_load import with_lost_load_price
 from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
+from mixplan.model.reported import with_zone
 from mixplan.solve.solver import Context
 from mixplan.tables import with_units
 
@@ -49,6 +50,19 @@ class Operated:
         """MWh/yr by period."""
         return self.plan.burnt @ self.plan.problem.slots.weight
 
+    def by_zone(self) -> pd.DataFrame:
+        plan, zones, weight = self.plan, self.plan.problem.system.zones_of(), self.plan.problem.slots.weight
+        shed = np.where(self.shed > 0, plan.shed, 0)
+        table = plan.table(
+            "zone",
+            zones,
+            demand=plan.by_period("demand", zones),
+            co2=plan.by_period("direct_co2", zones),
+            unserved=shed @ weight,
+            lole=(shed > 0) @ weight,
+        )
+        return with_units(table, demand="MWh/yr", co2="t/yr", unserved="MWh/yr", lole="h/yr")
+
     def breaches(self) -> pd.DataFrame:
         rows, families = self.broken, self.plan.program.constraints
         years = np.append(self.plan.problem.timeline.years, np.nan)
@@ -61,7 +75,9 @@ class Operated:
                 "unit": np.array([families[family].unit for family in rows["family"]], dtype=object),
             }
         )
-        return with_units(table.reset_index(drop=True), excess="see unit")
+        return with_units(
+            with_zone(table.reset_index(drop=True), "name", self.plan.problem.system), excess="see unit"
+        )
 
 
 class Operator:

@@ -9,7 +9,7 @@ NO_SERIES = "the case has no series"
 VERDICT = "verdict"
 """The table of the columns that join the summary."""
 MOST_OUTPUTS = 2_000_000
-"""Periods × steps × technologies, up to which a plan is operated unasked."""
+"""Periods × steps × assets and lines, up to which a plan is operated unasked."""
 
 
 def unseen_steps(problem: Problem) -> str | None:
@@ -33,9 +33,9 @@ def obstacle(problem: Problem, wanted: bool | None) -> str | None:
         return "the case has no demand"
     if wanted is False:
         return "the study has `operate: false`"
-    size = len(problem.timeline) * len(problem.history) * len(problem.system.technologies)
+    system = problem.system
+    size = len(problem.timeline) * len(problem.history) * (len(system.assets) + len(system.lines))
     if size > MOST_OUTPUTS and not wanted:
-        return (
-            f"periods × steps × technologies make {size:,}, over {MOST_OUTPUTS:,}; ask with `operate: true`"
-        )
+        what = "lines and technologies in zones" if system.zones else "technologies"
+        return f"periods × steps × {what} make {size:,}, over {MOST_OUTPUTS:,}; ask with `operate: true`"
     return None

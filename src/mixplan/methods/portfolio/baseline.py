@@ -1,15 +1,18 @@
 """The plan that portfolios vary, and how it is taken from a study's results."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from mixplan.case.areas import SYSTEM, located
 from mixplan.errors import InputError, Place, unknown
 from mixplan.methods.portfolio.settings import StudyPlan
 from mixplan.model.problem import Problem
-from mixplan.tables import Tables
+from mixplan.model.reported import full_names, with_zone
+from mixplan.tables import Tables, with_units
 
 NOISE = 1e-9
 """Of a period's total, below which an amount is a solver's rounding."""
@@ -17,7 +20,7 @@ NOISE = 1e-9
 
 @dataclass(frozen=True)
 class Mix:
-    """MWh a year and MW, by technology in the case's order and by period."""
+    """MWh a year and MW, by asset in the case's order and by period."""
 
     generation: np.ndarray
     capacity: np.ndarray
@@ -25,64 +28,104 @@ class Mix:
     """Those that the plan covers."""
     unserved: np.ndarray
     """MWh a year by period, as far as the plan says."""
+    lines: np.ndarray
+    """MW by line and period."""
 
     @classmethod
     def of(cls, rows: pd.DataFrame, problem: Problem, origin: Place) -> Self:
-        """From the columns `technology`, `year`, `generation` and `capacity`."""
+        """From the columns `name`, of an asset or a line, `year`, `generation` and `capacity`."""
         system = problem.system
-        generation, capacity = (
-            _without_noise(
-                rows.pivot(index="technology", columns="year", values=column)
-                .reindex(index=list(system.technologies), columns=system.periods)
-                .to_numpy(float)
-            )
-            for column in ("generation", "capacity")
-        )
+
+        def amounts(column: str, names: Collection[str]) -> np.ndarray:
+            wide = rows.pivot(index="name", columns="year", values=column)
+            return _without_noise(wide.reindex(index=list(names), columns=system.periods).to_numpy(float))
+
+        generation, capacity = amounts("generation", system.assets), amounts("capacity", system.assets)
         capacity[~among(problem, system.fleet)] = 0
         periods = tuple(p for p, year in enumerate(system.periods) if year in set(rows["year"]))
         for p in periods:
             if not generation[among(problem, system.sources), p].any():
                 raise InputError(f"nothing is generated in {system.periods[p]}", origin)
-        return cls(generation, capacity, periods, np.zeros(len(system.periods)))
+        return cls(
+            generation, capacity, periods, np.zeros(len(system.periods)), amounts("capacity", system.lines)
+        )
 
     def scaled(self, factors: np.ndarray) -> Self:
         """Capacity moves with generation, so capacity factors stay the plan's."""
         return replace(self, generation=self.generation * factors, capacity=self.capacity * factors)
 
+    def fleet_tables(self, problem: Problem, p: int) -> Tables:
+        """A mix of one period does not say when its plants were built, so `new` is empty."""
+        system, year = problem.system, problem.system.periods[p]
+        capacity = self.capacity[among(problem, system.fleet), p]
+        plants = pd.DataFrame(
+            {"year": year, "technology": np.array(system.fleet, object), "capacity": capacity}
+        )
+        tables = {"capacity": with_zone(plants, "technology", system)}
+        if system.lines:
+            ends = [(year, name, line.from_, line.to) for name, line in system.lines.items()]
+            lines = pd.DataFrame(ends, columns=["year", "line", "from", "to"])
+            tables["lines"] = lines.assign(capacity=self.lines[:, p])
+        return {
+            name: with_units(table.assign(new=np.nan), capacity="MW", new="MW")
+            for name, table in tables.items()
+        }
 
-def among(problem: Problem, names: list[str] | tuple[str, ...]) -> np.ndarray:
-    """Which of the case's technologies these are."""
-    return np.array([name in names for name in problem.system.technologies])
+    def supplied(self, problem: Problem) -> np.ndarray:
+        """MWh a year that count towards demand, by zone and period."""
+        safety = [
+            problem.values(located(SYSTEM, zone), "supply_safety") for zone in problem.system.zones_of()
+        ]
+        return in_zones(problem) @ (self.generation * delivered_shares(problem)) * safety
 
 
-def by_technology(problem: Problem, parameter: str) -> np.ndarray:
-    return np.array([problem.values(name, parameter) for name in problem.system.technologies])
+def among(problem: Problem, names: Collection[str]) -> np.ndarray:
+    """Which of the case's assets these are, or are of these technologies."""
+    wanted = set(names)
+    return np.array(
+        [bool({name, asset.technology} & wanted) for name, asset in problem.system.assets.items()]
+    )
+
+
+def in_zones(problem: Problem) -> np.ndarray:
+    """By zone and asset, whether it lies there."""
+    assets = problem.system.assets.values()
+    return np.array([[asset.zone == zone for asset in assets] for zone in problem.system.zones_of()])
+
+
+def by_asset(problem: Problem, parameter: str) -> np.ndarray:
+    return np.array([problem.values(name, parameter) for name in problem.system.assets])
 
 
 def delivered_shares(problem: Problem) -> np.ndarray:
     """How much of each MWh counts towards demand: all of a plant's, less of an import's, none of a store's."""
-    shares = np.zeros((len(problem.system.technologies), len(problem.timeline)))
+    shares = np.zeros((len(problem.system.assets), len(problem.timeline)))
     shares[among(problem, problem.system.plants)] = 1
-    for position, (name, technology) in enumerate(problem.system.technologies.items()):
-        if technology.kind == "import":
+    for position, (name, asset) in enumerate(problem.system.assets.items()):
+        if asset.kind == "import":
             shares[position] = problem.values(name, "efficiency")
     return shares
 
 
 def from_study(tables: Tables, wanted: StudyPlan, problem: Problem) -> Mix:
     origin, system = Place(f"the study {wanted.study}"), problem.system
-    plans, keys = _plans_meant(tables, wanted, origin), ["year", "technology"]
+    plans = _plans_meant(tables, wanted, origin)
+    own = {
+        name: tables[name][tables[name]["plan"].isin(plans)]
+        for name in ("generation", "capacity", "lines")
+        if name in tables
+    }
     generation, capacity = (
-        tables[name][tables[name]["plan"].isin(plans)].groupby(keys)[name]
-        for name in ("generation", "capacity")
+        table.assign(name=full_names(table)).groupby(["year", "name"])[column]
+        for column, table in (("generation", own.pop("generation")), ("capacity", pd.concat(own.values())))
     )
     # Where periods are months, the year has their mean generation and their last capacity.
     rows = pd.concat([generation.mean(), capacity.last()], axis="columns").reset_index()
     rows = rows[rows["year"].isin(system.periods)]
     if rows.empty:
         raise InputError("none of its periods is a period of this case", origin)
-    running = rows.loc[rows["generation"] > NOISE * rows["generation"].max(), "technology"]
-    if strangers := sorted(set(running) - set(system.technologies)):
+    running = rows.loc[rows["generation"] > NOISE * rows["generation"].max(), "name"]
+    if strangers := sorted(set(running) - set(system.assets)):
         raise InputError(f"its plan uses {', '.join(strangers)}, which this case or scenario lacks", origin)
     prices = tables.get("prices", pd.DataFrame(columns=["plan", "year", "unserved", "weight"]))
     prices = prices[prices["plan"].isin(plans)]

@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from mixplan.case.system import SYSTEM
 from mixplan.methods.operating.building import Building
 from mixplan.methods.portfolio.baseline import Mix, among
 from mixplan.model.problem import Problem
 from mixplan.solve.backend import SolverError
 from mixplan.solve.program import NONE, Program
 from mixplan.solve.solver import Context, Solver
+from mixplan.tables import merge_tables
 
 NOTICEABLE = 1e-5
 """Of a constraint's own terms."""
@@ -38,8 +38,8 @@ class LimitCheck:
         self.problem, self.program, self.mix, self.context = problem, program, mix, context
         self.x = np.full(len(program.columns), np.nan)
         """What is known so far. The yearly check adds the demand, which an economy decides."""
-        self.x[program.columns_of("capacity")] = mix.capacity[among(problem, problem.system.fleet)].ravel()
-        self.x[program.decisions] = Building(problem, program, context).completed(self.x[program.decisions])
+        fleets = merge_tables(mix.fleet_tables(problem, p) for p in range(len(problem.timeline)))
+        self.x[program.decisions] = Building(problem, program, context).of(fleets)
         self.new = self.x[program.columns_of("new")].reshape(-1, len(problem.timeline))
         self.x[program.columns_of("generation")] = mix.generation.ravel()
         self.x[~program.columns["period"].isin(mix.periods)] = np.nan
@@ -50,7 +50,8 @@ class LimitCheck:
         program, mix = self.program, self.mix
         skipped = program.columns["integer"].to_numpy(bool, copy=True)
         # A plan that leaves periods out does not say when its plants were built.
-        skipped[program.columns_of("new")] = len(mix.periods) < len(self.problem.timeline)
+        chosen = program.columns_where(lambda family: family.role == "decision" and not family.derived)
+        skipped[chosen] |= len(mix.periods) < len(self.problem.timeline)
         in_plan = program.rows["period"].isin([*mix.periods, NONE]).to_numpy()
         rows = np.flatnonzero(~self.is_hourly & in_plan & (abs(program.matrix) @ skipped == 0))
         yielding = np.intersect1d(rows, program.rows_where(lambda family: family.role != "definition"))
@@ -87,6 +88,8 @@ class LimitCheck:
         # The side of the equation on which Pyomo has put the generation is its own affair.
         generation = program.columns_of("generation")[p :: len(self.problem.timeline)]
         side = program.matrix[sums][:, generation].diagonal()
+        of_balance = program.rows.iloc[balance]
+        hours = hours[of_balance["slot"]]
         is_source = among(self.problem, system.sources).astype(float)
         _, slack = self._relaxed(
             rows,
@@ -97,9 +100,11 @@ class LimitCheck:
         )
         unserved, short, over = np.split(slack, [len(balance), len(balance) + len(sums)])
         least = NOTICEABLE * self.mix.generation[:, p].sum()
-        if unserved @ hours > least:
-            yield Breach(p, SYSTEM, "load", "the load is missed", unserved @ hours, "MWh/yr")
-        for name, amount in zip(system.technologies, (short - over) * is_source, strict=True):
+        missed = of_balance.assign(missed=unserved * hours).groupby("name", observed=True)["missed"].sum()
+        for zone, amount in missed.items():
+            if amount > least:
+                yield Breach(p, zone, "load", "the load is missed", amount, "MWh/yr")
+        for name, amount in zip(system.assets, (short - over) * is_source, strict=True):
             if abs(amount) > least:
                 limit, verb = ("less_output", "falls short") if amount > 0 else ("more_output", "must rise")
                 yield Breach(p, name, limit, f"in operation, its generation {verb}", abs(amount), "MWh/yr")

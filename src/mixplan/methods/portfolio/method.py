@@ -2,10 +2,11 @@ import logging
 
 import pandas as pd
 
+from mixplan.case.areas import located
 from mixplan.case.correlations import correlation_root
 from mixplan.case.system import SYSTEM, split_key
 from mixplan.errors import Faults
-from mixplan.methods.portfolio.baseline import Mix, among, delivered_shares, from_study
+from mixplan.methods.portfolio.baseline import Mix, among, from_study
 from mixplan.methods.portfolio.breaches import broken_limits
 from mixplan.methods.portfolio.output_spread import with_estimated_output
 from mixplan.methods.portfolio.plan_table import read_plan
@@ -83,10 +84,9 @@ def _with_estimates(problem: Problem, settings: Settings) -> tuple[Problem, Tabl
 
 
 def _with_demand_of(plan: Mix, problem: Problem) -> Problem:
-    supplied = (plan.generation * delivered_shares(problem)).sum(axis=0) * problem.values(
-        SYSTEM, "supply_safety"
-    )
-    return problem.with_values({(SYSTEM, "demand"): supplied.repeat(problem.timeline.lengths.astype(int))})
+    yearly = plan.supplied(problem).repeat(problem.timeline.lengths.astype(int), axis=1)
+    zones = zip(problem.system.zones_of(), yearly, strict=True)
+    return problem.with_values({(located(SYSTEM, zone), "demand"): supplied for zone, supplied in zones})
 
 
 def _warn_of_doubts(problem: Problem, plan: Mix, settings: Settings, found: list[Portfolios]) -> None:
@@ -100,7 +100,7 @@ def _warn_of_doubts(problem: Problem, plan: Mix, settings: Settings, found: list
         log.warning(
             "no `backup` is named, so variable output carries no risk of intermittency and needs no backup"
         )
-    for name, generation, capacity in zip(system.technologies, plan.generation, plan.capacity, strict=True):
+    for name, generation, capacity in zip(system.assets, plan.generation, plan.capacity, strict=True):
         idle = [str(system.periods[p]) for p in plan.periods if capacity[p] and not generation[p]]
         if idle and name in system.plants:
             when = idle[0] if len(idle) == 1 else f"{len(idle)} periods from {idle[0]} to {idle[-1]}"

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mixplan.methods.portfolio.baseline import Mix, among, by_technology, delivered_shares
+from mixplan.methods.portfolio.baseline import Mix, among, by_asset, delivered_shares, in_zones
 from mixplan.methods.portfolio.frontier import Net, efficient_changes
 from mixplan.methods.portfolio.settings import Settings
 from mixplan.methods.portfolio.unit_costs import UnitCosts
@@ -20,7 +20,7 @@ class Portfolios:
 
     period: int
     factors: np.ndarray
-    """Each technology's generation over the plan's."""
+    """Each asset's generation over the plan's."""
     generation: np.ndarray
     energy: float
     """MWh a year that each portfolio delivers."""
@@ -59,13 +59,14 @@ def portfolios(problem: Problem, plan: Mix, costs: UnitCosts, settings: Settings
     backup = among(problem, settings.backup) * generation
     caps = {
         # Equation 7: no more CO2 than the plan's.
-        "co2": by_technology(problem, "co2")[:, p] * generation,
+        "co2": by_asset(problem, "co2")[:, p] * generation,
         # Equation 8: variable output grows by no larger a share than its backup's.
         "backup": variable * backup.sum() - backup * variable.sum(),
     }
     # Equations 5 and 6 bound each change, and 9 keeps the total.
     reach = settings.net * ((delivered > 0) & ~among(problem, settings.hold))
-    net = Net.around_plan(reach, delivered[np.newaxis], np.array(list(caps.values())))
+    kept = in_zones(problem) * delivered if settings.keep_energy == "zone" else delivered[np.newaxis]
+    net = Net.around_plan(reach, kept, np.array(list(caps.values())))
     changes = efficient_changes(
         net, costs.cost * generation, costs.loadings * generation[:, np.newaxis], settings.steps
     )

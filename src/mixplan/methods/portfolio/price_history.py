@@ -8,7 +8,6 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from mixplan.case.system import split_key
 from mixplan.errors import Faults, InputError, unknown
 from mixplan.methods.portfolio.settings import PriceHistory, Settings
 from mixplan.model.problem import Problem
@@ -38,18 +37,20 @@ def with_estimated_prices(problem: Problem, settings: Settings) -> tuple[Problem
     tracks = dict(problem.parameters.tracks)
     for text, history in settings.price_history.items():
         with faults.gathering():
-            key = split_key(text)
-            if key not in tracks:
+            if not (keys := problem.system.keys_meant(text, tracks)):
                 known = (".".join(key) for key in tracks)
                 raise InputError(f"price_history: {unknown('parameter', text, known)}")
             prices, origin = yearly_prices(history)
-            samples[text] = _sample(prices, settings.estimate_from, origin)
-            spread = samples[text].std()
-            tracks[key] = replace(tracks[key], sd=spread * np.abs(tracks[key].value))
-            records.append(
-                {"name": key[0], "parameter": key[1], "spread": spread, "years": len(prices)}
-                | {"source": f"{origin}: {settings.estimate_from}, {prices.index[0]} to {prices.index[-1]}"}
-            )
+            sample = _sample(prices, settings.estimate_from, origin)
+            for key in keys:
+                samples[".".join(key)], spread = sample, sample.std()
+                tracks[key] = replace(tracks[key], sd=spread * np.abs(tracks[key].value))
+                records.append(
+                    {"name": key[0], "parameter": key[1], "spread": spread, "years": len(prices)}
+                    | {
+                        "source": f"{origin}: {settings.estimate_from}, {prices.index[0]} to {prices.index[-1]}"
+                    }
+                )
     faults.raise_any()
     pairs = _correlations(pd.DataFrame(samples))
     stated = [pair for pair in problem.system.correlations if not set(pair[:2]) <= set(samples)]

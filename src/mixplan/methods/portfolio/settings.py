@@ -40,6 +40,8 @@ class Settings(MethodSettings):
     net: float = Field(0.15, ge=0, le=1)
     backup: tuple[str, ...] = ()
     hold: tuple[str, ...] = ()
+    keep_energy: Literal["zone", "system"] = "zone"
+    """Whether each zone makes the plan's energy, or only all of them together."""
     steps: PositiveInt = 8
     price_history: dict[str, PriceHistory] = {}
     estimate_from: Literal["levels", "changes"] = "levels"

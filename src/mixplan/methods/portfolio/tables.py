@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from mixplan.case.system import SYSTEM
-from mixplan.methods.portfolio.baseline import NOISE, Mix, among, by_technology, delivered_shares
+from mixplan.methods.portfolio.baseline import NOISE, Mix, among, by_asset, delivered_shares, in_zones
 from mixplan.methods.portfolio.limits import NOTICEABLE
 from mixplan.methods.portfolio.portfolios import Portfolios
 from mixplan.methods.portfolio.unit_costs import INTERMITTENCY
 from mixplan.model.problem import Problem
+from mixplan.model.reported import with_zone
 from mixplan.model.results import herfindahl
-from mixplan.tables import Tables, labelled, with_units
+from mixplan.tables import Tables, labelled, merge_tables, with_units
 
 
 def plan_name(year: int, row: int) -> str:
@@ -20,24 +20,28 @@ def plan_name(year: int, row: int) -> str:
 class PeriodTables:
     def __init__(self, problem: Problem, plan: Mix, found: Portfolios) -> None:
         self.problem, self.plan, self.found, self.p = problem, plan, found, found.period
-        self.names = np.array(list(problem.system.technologies), dtype=object)
+        self.names = np.array(list(problem.system.assets), dtype=object)
         self.year = problem.system.periods[self.p]
         self.plans = np.array([plan_name(self.year, row) for row in range(len(found.factors))], dtype=object)
-        self.co2 = found.generation * by_technology(problem, "co2")[:, self.p]
+        self.co2 = found.generation * by_asset(problem, "co2")[:, self.p]
         self.money = problem.system.currency
 
     def all(self) -> Tables:
-        return {
-            "summary": self._summary(),
-            "generation": self._generation(),
-            "capacity": self._capacity(),
-            "fuel": self._fuel(),
-            "costs": self._costs(),
-            "emissions": self._emissions(),
-            "changes": self._changes(),
-            "unit_costs": self._unit_costs(),
-            "covariance": self._covariance(),
-        }
+        by_zone = {"zone_portfolios": self._by_zone()} if self.problem.system.zones else {}
+        return (
+            self._fleets()
+            | by_zone
+            | {
+                "summary": self._summary(),
+                "generation": self._generation(),
+                "fuel": self._fuel(),
+                "costs": self._costs(),
+                "emissions": self._emissions(),
+                "changes": self._changes(),
+                "unit_costs": self._unit_costs(),
+                "covariance": self._covariance(),
+            }
+        )
 
     def _long(self, labels: dict[str, np.ndarray], **values: np.ndarray) -> pd.DataFrame:
         """From arrays by portfolio and label."""
@@ -50,7 +54,9 @@ class PeriodTables:
 
     def _summary(self) -> pd.DataFrame:
         found, timeline, rows = self.found, self.problem.timeline, np.arange(len(self.plans))
-        sources = among(self.problem, self.problem.system.sources)
+        system = self.problem.system
+        sources = among(self.problem, system.sources)
+        of_technology = np.array([among(self.problem, [name]) & sources for name in system.technologies])
         demand, unserved = self._demand_and_unserved()
         table = pd.DataFrame(
             {
@@ -58,7 +64,7 @@ class PeriodTables:
                 "status": "optimal",
                 "cost": found.unit_cost * found.energy * timeline.weights[self.p],
                 "co2": self.co2.sum(axis=1) * timeline.lengths[self.p],
-                "diversity": [herfindahl(generation[sources]) for generation in found.generation],
+                "diversity": [herfindahl(of_technology @ generation) for generation in found.generation],
                 "gap": np.nan,
                 "demand": demand,
                 "unserved": unserved,
@@ -78,8 +84,7 @@ class PeriodTables:
     def _demand_and_unserved(self) -> tuple[float, float]:
         """Every portfolio delivers what the plan does, so it lacks what the plan lacks."""
         problem, shed = self.problem, float(self.plan.unserved[self.p])
-        supplied = float(self.plan.generation[:, self.p] @ delivered_shares(problem)[:, self.p])
-        supplied *= problem.values(SYSTEM, "supply_safety")[self.p]
+        supplied = float(self.plan.supplied(problem)[:, self.p].sum())
         if problem.system.has_economy or not problem.has_demand:
             return supplied + shed, shed
         demand = float(problem.demand()[self.p])
@@ -87,24 +92,40 @@ class PeriodTables:
 
     def _generation(self) -> pd.DataFrame:
         table = self._long({"technology": self.names}, generation=self.found.generation)
-        return with_units(table, generation="MWh/yr")
+        return with_units(with_zone(table, "technology", self.problem.system), generation="MWh/yr")
 
-    def _capacity(self) -> pd.DataFrame:
-        """A mix of one period does not say when its plants were built, so `new` is empty."""
-        fleet = among(self.problem, self.problem.system.fleet)
-        capacity = (self.found.factors * self.plan.capacity[:, self.p])[:, fleet]
-        table = self._long({"technology": self.names[fleet]}, capacity=capacity).assign(new=np.nan)
-        return with_units(table, capacity="MW", new="MW")
+    def _fleets(self) -> Tables:
+        mixes = (self.plan.scaled(factors[:, np.newaxis]) for factors in self.found.factors)
+        return merge_tables(
+            {
+                name: labelled(table, plan=plan)
+                for name, table in mix.fleet_tables(self.problem, self.p).items()
+            }
+            for plan, mix in zip(self.plans, mixes, strict=True)
+        )
+
+    def _by_zone(self) -> pd.DataFrame:
+        """What each zone makes, and its cost and risk. The risks add up to more than the whole's."""
+        costs, zones = self.found.costs, np.array(self.problem.system.zones_of(), object)
+        generation = self.found.generation[:, np.newaxis] * in_zones(self.problem)
+        energy = generation @ delivered_shares(self.problem)[:, self.p]
+        divisor = np.where(energy > 0, energy, np.nan)
+        table = self._long(
+            {"zone": zones},
+            energy=energy,
+            unit_cost=generation @ costs.cost / divisor,
+            risk=np.linalg.norm(generation @ costs.loadings, axis=2) / divisor,
+        )
+        return with_units(table, energy="MWh/yr", **dict.fromkeys(("unit_cost", "risk"), f"{self.money}/MWh"))
 
     def _fuel(self) -> pd.DataFrame:
         system = self.problem.system
-        burns = np.array(
-            [[item.fuel == fuel for fuel in system.fuels] for item in system.technologies.values()]
-        )
-        use = (self.found.generation * by_technology(self.problem, "fuel_use")[:, self.p]) @ burns
+        burns = np.array([[item.fuel == fuel for fuel in system.fuels] for item in system.assets.values()])
+        use = (self.found.generation * by_asset(self.problem, "fuel_use")[:, self.p]) @ burns
         table = self._long({"fuel": np.array(system.fuels, dtype=object)}, use=use)
         units = {fuel: f"{self.problem.fuel_unit(fuel)}/yr" for fuel in system.fuels}
-        return with_units(table.assign(unit=table["fuel"].map(units).astype(object)), use="MWh/yr or t/yr")
+        table["unit"] = table["fuel"].map(units).astype(object)
+        return with_units(with_zone(table, "fuel", system), use="MWh/yr or t/yr")
 
     def _costs(self) -> pd.DataFrame:
         parts = self.found.costs.components
@@ -115,12 +136,13 @@ class PeriodTables:
             {"name": parts["name"].to_numpy(), "kind": parts["component"].to_numpy()}, cost=cost
         )
         sums = table.groupby(["plan", "year", "name", "kind"], sort=False, as_index=False).sum()
-        return with_units(sums, cost=self.money)
+        return with_units(with_zone(sums, "name", self.problem.system), cost=self.money)
 
     def _emissions(self) -> pd.DataFrame:
         emits = np.array([self.problem.given(name, "co2") for name in self.names])
         labels = {"name": self.names[emits], "substance": np.full(emits.sum(), "co2", dtype=object)}
-        return with_units(self._long(labels, amount=self.co2[:, emits]), amount="t/yr")
+        table = self._long(labels, amount=self.co2[:, emits])
+        return with_units(with_zone(table, "name", self.problem.system), amount="t/yr")
 
     def _changes(self) -> pd.DataFrame:
         """The paper's table 2, with the CO2 of its figure 4."""
@@ -149,7 +171,7 @@ class PeriodTables:
         )
 
     def _unit_costs(self) -> pd.DataFrame:
-        table = self.found.costs.components.drop(columns="name")
+        table = with_zone(self.found.costs.components.drop(columns="name"), "technology", self.problem.system)
         unit = f"{self.money}/MWh"
         return with_units(labelled(table, plan=self.plans[0], year=self.year), unit_cost=unit, sd=unit)
 

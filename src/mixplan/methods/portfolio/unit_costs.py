@@ -1,4 +1,4 @@
-"""Each technology's levelised cost (LCOE) by component, and how those costs move together."""
+"""Each asset's levelised cost (LCOE) by component, and how those costs move together."""
 
 import logging
 from collections.abc import Iterator
@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from mixplan.case.areas import located
 from mixplan.case.correlations import correlation_root
 from mixplan.case.parameters import Key
 from mixplan.case.system import SYSTEM, split_key
@@ -23,13 +24,13 @@ Term = tuple[str, Key, float]
 
 @dataclass(frozen=True)
 class UnitCosts:
-    """One period's costs in money/MWh. A technology that is no part of the portfolio has none."""
+    """One period's costs in money/MWh. An asset that is no part of the portfolio has none."""
 
     components: pd.DataFrame
     """`technology, component, name, unit_cost, sd`, where `name` is that of the price."""
     cost: np.ndarray
     loadings: np.ndarray
-    """By technology and independent source of risk: the covariance is this times its transpose."""
+    """By asset and independent source of risk: the covariance is this times its transpose."""
 
     @property
     def covariance(self) -> np.ndarray:
@@ -37,17 +38,22 @@ class UnitCosts:
 
 
 def unit_costs(problem: Problem, plan: Mix, backup: tuple[str, ...]) -> dict[int, UnitCosts]:
-    position = {name: index for index, name in enumerate(problem.system.technologies)}
+    position = {name: index for index, name in enumerate(problem.system.assets)}
     by_period = {p: list(_components(problem, plan, backup, p)) for p in plan.periods}
     correlated = [split_key(text) for pair in problem.system.correlations for text in pair[:2]]
-    priced = [key for components in by_period.values() for _, _, key, _, _ in components]
-    keys = list(dict.fromkeys([*correlated, *priced]))
-    root, found = correlation_root(problem.system, keys), {}
+    # One row is one uncertainty, in however many zones it counts.
+    row_of = {
+        key: (problem.parameters.owner(*key), key[1])
+        for components in by_period.values()
+        for _, _, key, _, _ in components
+    }
+    keys = {key: index for index, key in enumerate(dict.fromkeys([*correlated, *row_of.values()]))}
+    root, found = correlation_root(problem.system, list(keys)), {}
     for p, components in by_period.items():
         cost, exposure = np.zeros(len(position)), np.zeros((len(position), len(keys)))
         for name, _, key, amount, moved in components:
             cost[position[name]] += amount
-            exposure[position[name], keys.index(key)] += moved
+            exposure[position[name], keys[row_of[key]]] += moved
         rows = [(name, part, key[0], amount, abs(moved)) for name, part, key, amount, moved in components]
         table = pd.DataFrame(rows, columns=["technology", "component", "name", "unit_cost", "sd"])
         found[p] = UnitCosts(table.astype({"unit_cost": float, "sd": float}), cost, exposure @ root)
@@ -60,7 +66,7 @@ def _components(
     """Technology, component, parameter, the cost per MWh, and its change for one sd of that parameter."""
     sources = problem.system.sources
     for name, generation, capacity in zip(
-        problem.system.technologies, plan.generation[:, p], plan.capacity[:, p], strict=True
+        problem.system.assets, plan.generation[:, p], plan.capacity[:, p], strict=True
     ):
         if name not in sources or not generation:
             continue
@@ -71,11 +77,21 @@ def _components(
                 yield name, component, key, amount * value, amount * sd
         if backup and problem.given(name, "output_sd"):
             # What a poor year lacks is made by the first backup, and a good year saves as much.
-            replacement = sum(
-                amount * problem.values(*key)[p] for _, key, amount in _running(problem, backup[0], p)
+            replacement = np.mean(
+                [
+                    sum(amount * problem.values(*key)[p] for _, key, amount in _running(problem, other, p))
+                    for other in _first_backup(problem, backup, problem.system.assets[name].zone)
+                ]
             )
             spread = problem.values(name, "output_sd")[p]
             yield name, INTERMITTENCY, (name, "output_sd"), 0.0, spread * replacement
+
+
+def _first_backup(problem: Problem, backup: tuple[str, ...], zone: str) -> list[str]:
+    """The first that is in the zone, or else the first wherever it is."""
+    assets = problem.system.assets
+    near = [located(name, zone) for name in backup if located(name, zone) in assets]
+    return near[:1] or [name for name, asset in assets.items() if asset.technology == backup[0]]
 
 
 def _standing(problem: Problem, name: str, p: int, megawatts: float) -> Iterator[Term]:
@@ -86,11 +102,12 @@ def _standing(problem: Problem, name: str, p: int, megawatts: float) -> Iterator
 
 def _running(problem: Problem, name: str, p: int) -> Iterator[Term]:
     yield "variable", (name, "variable_cost"), 1.0
-    if fuel := problem.system.technologies[name].fuel:
+    asset = problem.system.assets[name]
+    if fuel := asset.fuel:
         yield "fuel", (fuel, "price"), problem.values(name, "fuel_use")[p]
     has_quota = problem.given(SYSTEM, "free_quota") and name in problem.system.plants
     free = problem.values(SYSTEM, "free_quota")[p] if has_quota else 0.0
-    yield "carbon", (SYSTEM, "carbon_price"), problem.values(name, "co2")[p] - free
+    yield "carbon", (located(SYSTEM, asset.zone), "carbon_price"), problem.values(name, "co2")[p] - free
 
 
 def _annuity(problem: Problem, name: str, p: int) -> float:

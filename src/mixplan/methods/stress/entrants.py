@@ -8,6 +8,7 @@ from mixplan.errors import InputError, unknown
 from mixplan.methods.operating.building import SMALLEST_BUILD
 from mixplan.methods.stress.settings import Settings
 from mixplan.model.problem import Problem
+from mixplan.model.reported import full_names
 from mixplan.tables import Tables
 
 
@@ -26,7 +27,7 @@ def entrants_of(problem: Problem, settings: Settings, studies: dict[str, Tables]
             own = {
                 name: rows[rows["plan"] == plan] for name, rows in studies[study].items() if "plan" in rows
             }
-            _check_builds(study, own["capacity"], problem)
+            _check_builds(study, own, problem)
             entrants.append(Entrant(study, study if len(plans) == 1 else f"{study}: {plan}", own))
     return entrants
 
@@ -45,8 +46,8 @@ def _plans(study: str, summary: pd.DataFrame, named: tuple[str, ...] | None) -> 
     return list(dict.fromkeys(named or found["plan"]))
 
 
-def _check_builds(study: str, capacity: pd.DataFrame, problem: Problem) -> None:
-    system = problem.system
+def _check_builds(study: str, tables: Tables, problem: Problem) -> None:
+    system, capacity = problem.system, tables["capacity"]
     if not system.fleet:
         return
     if "new" not in capacity or capacity["new"].isna().any() or set(capacity["year"]) != set(system.periods):
@@ -54,7 +55,8 @@ def _check_builds(study: str, capacity: pd.DataFrame, problem: Problem) -> None:
             f"the study {study} does not plan builds for the periods {', '.join(map(str, system.periods))}; "
             "a stress test compares plans of one case with the same periods"
         )
-    if strangers := set(capacity.loc[capacity["new"] > SMALLEST_BUILD, "technology"]) - set(system.fleet):
+    fleets = pd.concat(tables[name] for name in ("capacity", "lines") if name in tables)
+    if strangers := set(full_names(fleets[fleets["new"] > SMALLEST_BUILD])) - {*system.fleet, *system.lines}:
         raise InputError(
             f"the study {study} builds {', '.join(sorted(strangers))}, which this case or scenario lacks"
         )

@@ -9,10 +9,11 @@ import pandas as pd
 from mixplan.case.correlations import correlated
 from mixplan.case.vocabulary import define
 from mixplan.model.problem import Problem
+from mixplan.model.reported import with_zone
 from mixplan.series.cut import cut_slots
+from mixplan.series.sequences.resampling import weather_names
 from mixplan.series.sequences.spec import Step
 from mixplan.series.slots import step_hours
-from mixplan.series.spec import LOAD
 from mixplan.tables import with_units
 
 log = logging.getLogger(__name__)
@@ -26,11 +27,11 @@ class Futures:
     def __init__(self, problem: Problem, count: int, seed: int, every_hour: bool = True) -> None:
         self.problem, self.seed, self.every_hour = problem, seed, every_hour
         self.keys = sorted(
-            key for key in problem.parameters.uncertain() if key[0] not in problem.system.excluded
+            key for key in problem.parameters.uncertain() if not problem.system.is_excluded(key[0])
         )
         self.quantiles = self._latin_hypercube(count)
         self._generator = None
-        if problem.history is not None and set(problem.system.series) - {LOAD}:
+        if problem.history is not None and weather_names(problem.history):
             from mixplan.series.sequences.generator import fit
 
             self._generator, self._step = fit(problem.history), _step_of(problem.history)
@@ -54,9 +55,8 @@ class Futures:
             for draw in draws
             for key, share in zip(self.keys, self.quantiles[draw], strict=True)
         ]
-        return with_units(
-            pd.DataFrame(rows, columns=["draw", "name", "parameter", "quantile"]), quantile="share"
-        )
+        table = pd.DataFrame(rows, columns=["draw", "name", "parameter", "quantile"])
+        return with_units(with_zone(table, "name", self.problem.system), quantile="share")
 
     def _latin_hypercube(self, count: int) -> np.ndarray:
         """Every range is covered evenly, so few draws go far. Correlations come through a Gaussian copula."""

@@ -20,7 +20,7 @@ from mixplan.model.problem import Problem
 from mixplan.model.reported import reported_tables
 from mixplan.series.slots import annual_slots
 from mixplan.solve.solver import Context
-from mixplan.tables import Tables, labelled, stack, units_of, with_units
+from mixplan.tables import Tables, labelled, merge_tables, stack, units_of, with_units
 
 log = logging.getLogger(__name__)
 
@@ -139,18 +139,35 @@ def cvar(costs: pd.Series) -> float:
 
 
 def _fleets(problem: Problem, entrants: list[Entrant], context: Context) -> Tables:
-    """The plans' capacities, and how much of each technology all of them, and any of them, have built so far."""
+    """The plans' capacities, and how much of each asset and line all of them, and any of them, have built so far."""
     program = build(problem := replace(problem, slots=annual_slots(problem.history)))
     building, x, fleets = Building(problem, program, context), np.zeros(len(program.columns)), []
     for entrant in entrants:
         x[program.decisions] = building.of(entrant.tables)
-        fleets.append(labelled(reported_tables(problem, program, x)["capacity"], plan=entrant.name))
-    capacity = stack(fleets)[["plan", "year", "technology", "capacity", "new"]]
-    so_far = capacity.assign(new=capacity.groupby(["plan", "technology"])["new"].cumsum())
-    agreement = so_far.groupby(["year", "technology"], sort=False)["new"].agg(
-        all_build="min", any_builds="max"
-    )
-    return {
-        "capacity": capacity,
-        "agreement": with_units(agreement.reset_index(), all_build="MW", any_builds="MW"),
-    }
+        tables = reported_tables(problem, program, x)
+        fleets.append(
+            {
+                name: labelled(tables[name], plan=entrant.name)
+                for name in ("capacity", "lines")
+                if name in tables
+            }
+        )
+    tables = merge_tables(fleets)
+    capacity = tables["capacity"]
+    capacity["new"] = capacity.pop("new")
+    found = {"capacity": capacity, "agreement": _agreement(capacity, ["technology", "zone"])}
+    if lines := problem.system.lines:
+        ends = [(name, line.from_, line.to) for name, line in lines.items()]
+        sizes = tables["lines"].merge(pd.DataFrame(ends, columns=["line", "from", "to"]))
+        sizes = sizes[["plan", "year", "line", "from", "to", "capacity", "new"]]
+        found |= {
+            "lines": with_units(sizes, capacity="MW", new="MW"),
+            "line_agreement": _agreement(sizes, ["line"]),
+        }
+    return found
+
+
+def _agreement(fleets: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    so_far = fleets.assign(new=fleets.groupby(["plan", *keys])["new"].cumsum())
+    table = so_far.groupby(["year", *keys], sort=False)["new"].agg(all_build="min", any_builds="max")
+    return with_units(table.reset_index(), all_build="MW", any_builds="MW")

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mixplan.errors import Faults, InputError
 from mixplan.series.sequences.spec import Step
-from mixplan.series.spec import LOAD
+from mixplan.series.spec import is_load
 
 HOUR, QUARTER_HOUR, DAY = 3600, 900, 86_400
 HOURS_PER_DAY = 24
@@ -38,7 +38,7 @@ class Resampled:
 
 
 def weather_names(table: pd.DataFrame) -> list[str]:
-    return [column for column in table.columns if column not in ("draw", "time", LOAD)]
+    return [column for column in table.columns if column not in ("draw", "time") and not is_load(column)]
 
 
 def resample(history: pd.DataFrame) -> Resampled:
