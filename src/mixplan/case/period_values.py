@@ -1,7 +1,6 @@
 """Which of its years' values a period takes."""
 
 import logging
-from dataclasses import replace
 
 import numpy as np
 
@@ -24,13 +23,14 @@ def period_means(by_year: np.ndarray, system: System) -> np.ndarray:
 
 
 def averaged(track: Track, system: System) -> Track:
-    return replace(track, **{field: period_means(getattr(track, field), system) for field in FIELDS})
+    value, low, high, sd = (period_means(getattr(track, field), system) for field in FIELDS)
+    return Track(value, low, high, sd, track.unit)
 
 
 def warn_if_first_years_mislead(system: System, tracks: dict[Key, Track]) -> None:
     """An investment is left out, as it is made in the first year."""
     starts = np.subtract(system.periods, system.periods[0])
-    lengths, misses = np.diff(starts, append=len(system.years)), {}
+    lengths, misses = np.diff(starts, append=len(system.years)), dict[str, float]()
     for (name, parameter), track in tracks.items():
         if track.value.any() and not define(parameter).is_capital and not system.is_excluded(name):
             miss = (track.value[starts] @ lengths - track.value.sum()) / np.abs(track.value).sum()

@@ -28,6 +28,7 @@ A line's rows take no area.
 """
 GROUPS = {
     vocabulary.TECHNOLOGIES: "any technology",
+    vocabulary.SUPPLY: "plant, storage, import",
     vocabulary.FLEET: "plant, storage",
     vocabulary.PLANTS: "plant",
 }

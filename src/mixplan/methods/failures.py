@@ -14,7 +14,8 @@ def explain(conflicts: pd.DataFrame, cells: pd.DataFrame) -> list[str]:
     lines = []
     for finding in conflicts[conflicts["plan"] == plans[0]].itertuples():
         lines.append(f"  {finding.text}")
-        if finding.role in ("limit", "cause"):
+        is_one_rule = finding.role == "shortfall" and len(finding.parameters.split()) == 1
+        if finding.role in ("limit", "cause") or is_one_rule:
             years = [int(period.partition("-")[0]) for period in finding.periods.split()]
             rows = _rows_behind(finding.name, finding.parameters.split(), years, cells)
             lines += [f"      {row}" for row in rows]

@@ -54,7 +54,8 @@ def _finding(
         if role == "remedy":
             text = f"a way out: {_easing(meaning, bare, where, amount)}"
         else:
-            text = f"{says} {'falls short' if meaning.role == 'need' else 'is exceeded'} by {amount}"
+            is_floor = meaning.role == "need" or np.isinf(rows["upper"]).all()
+            text = f"{says} {'falls short' if is_floor else 'is exceeded'} by {amount}"
     return Finding(
         role, text + _when(periods), name, " ".join(meaning.given), " ".join(periods), most.max(), unit
     )
