@@ -3,7 +3,8 @@
 In memory a table is a DataFrame whose `attrs["units"]` maps columns to units.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 
 import pandas as pd
@@ -76,20 +77,31 @@ def write_table(table: pd.DataFrame, path: Path) -> None:
         pq.write_table(pa.Table.from_arrays(arrow.columns, schema=schema), draft, compression="zstd")
 
 
-def read_table(path: Path) -> pd.DataFrame:
+@contextmanager
+def open_table(path: Path) -> Iterator[pq.ParquetFile]:
     try:
-        arrow = pq.ParquetFile(path).read()
+        with pq.ParquetFile(path) as file:
+            version = int((file.schema_arrow.metadata or {}).get(FORMAT_KEY, FORMAT_VERSION))
+            if version > FORMAT_VERSION:
+                cause = f"has format {version}, from a newer mixplan; upgrade to read it"
+                raise InputError(cause, Place(str(path)))
+            yield file
     except (OSError, pa.ArrowInvalid) as error:
         raise InputError(f"cannot be read as a table ({error})", Place(str(path))) from None
-    version = int((arrow.schema.metadata or {}).get(FORMAT_KEY, FORMAT_VERSION))
-    if version > FORMAT_VERSION:
-        raise InputError(f"has format {version}, from a newer mixplan; upgrade to read it", Place(str(path)))
-    units = {
+
+
+def units_in(schema: pa.Schema) -> dict[str, str]:
+    return {
         field.name: field.metadata[b"unit"].decode()
-        for field in arrow.schema
+        for field in schema
         if field.metadata and b"unit" in field.metadata
     }
-    return with_units(arrow.to_pandas(), **units)
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    with open_table(path) as file:
+        arrow = file.read()
+    return with_units(arrow.to_pandas(), **units_in(arrow.schema))
 
 
 def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
@@ -98,12 +110,16 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
         write_table(table, folder / f"{name}.parquet")
 
 
-def read_results(folder: str | Path) -> Tables:
-    """The tables in `results/<study>`, with their units in each one's `attrs["units"]`."""
+def result_files(folder: str | Path) -> dict[str, Path]:
     listing = Path(folder, LISTING)
     if not listing.is_file():
         raise InputError("holds no results; run its study first", Place(str(folder)))
-    return {name: read_table(Path(folder, f"{name}.parquet")) for name in read_json(listing)}
+    return {name: Path(folder, f"{name}.parquet") for name in read_json(listing)}
+
+
+def read_results(folder: str | Path) -> Tables:
+    """The tables in `results/<study>`, with their units in each one's `attrs["units"]`."""
+    return {name: read_table(path) for name, path in result_files(folder).items()}
 
 
 def read_tables(folder: Path) -> Tables:

@@ -3,12 +3,9 @@
 import numpy as np
 import pytest
 from support.cases import write_case
+from support.reports import drawn
 
 import mixplan
-from mixplan.files import read_json, write_json
-from mixplan.report import draw
-from mixplan.report.results import Results
-from mixplan.tables import write_tables
 
 HOURS = np.arange(24 * 5)
 WIND = (0.5 + 0.4 * np.sin(HOURS / 7) * np.cos(HOURS / 3)).round(3)
@@ -52,10 +49,6 @@ def test_it_solves_and_is_drawn(tmp_path, name, method):
     tables = mixplan.run(case, method, SETTINGS[method], studies={"plan": mixplan.run(case)})
     assert method == "sequences" or (tables["summary"]["status"] == "optimal").any()
 
-    write_tables(tables, tmp_path)
-    write_json(tmp_path / "tables.json", dict.fromkeys(tables))
-    kinds = [(technology, item.kind) for technology, item in case.system.technologies.items()]
-    drawn = draw.draw_figures(Results(tmp_path, method, kinds, {}, "USD"), tmp_path / "figures")
-    assert drawn
-    found = read_json(tmp_path / "figures" / draw.FINDINGS)
+    data, found = drawn(tmp_path, case, tables, method)
+    assert data
     assert "nan" not in f"{found['text']} {found['facts']}".split()

@@ -28,6 +28,8 @@ class Figure:
     chart: Chart
     switch: tuple[str, ...] = ("scenario", "plan")
     """Columns of which the report shows one value at a time. The images show a panel for each, if few."""
+    has_panels: bool = True
+    """False for what cannot be drawn small. Its images show the first choice."""
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,11 @@ def mark(kind: str, style: dict[str, Any] | None = None, **channels: Channel) ->
         "mark": {"type": kind, **(style or {})},
         "encoding": {"tooltip": list(tooltips.values())} | channels,
     }
+
+
+def told(chart: Chart, *channels: Channel) -> Chart:
+    """The mark with a tooltip of these, and not of what it encodes."""
+    return chart | {"encoding": chart["encoding"] | {"tooltip": list(map(_tooltip, channels))}}
 
 
 def _tooltip(channel: Channel) -> Channel:

@@ -11,7 +11,8 @@ import vl_convert
 
 from mixplan.files import write_bytes, write_json, write_text
 from mixplan.report.charts import HEIGHT, INK, WIDTH, Answer, Chart, Figure, panels
-from mixplan.report.figures import days
+from mixplan.report.figures import days, zones
+from mixplan.report.figures.zone_map import zone_map
 from mixplan.report.findings import findings
 from mixplan.report.results import Results
 from mixplan.report.spreadsheet_text import as_csv
@@ -38,7 +39,8 @@ def figures_of(method: str) -> ModuleType:
 def draw_figures(results: Results, folder: Path) -> dict[str, list[str]]:
     """Returns the tables that each figure read."""
     module, reads = figures_of(results.method), {}
-    for make in (*module.FIGURES, *(days.FIGURES if getattr(module, "USES_DAYS", True) else ())):
+    by_zone = (zone_map, *zones.FIGURES) if len(results.zones) > 1 and len(results.headlines()) else ()
+    for make in (*module.FIGURES, *by_zone, *(days.FIGURES if getattr(module, "USES_DAYS", True) else ())):
         results.read = []
         made = make(results)
         for figure in made if isinstance(made, list) else [made]:
@@ -69,7 +71,7 @@ def _image(figure: Figure, data: pd.DataFrame, switch: list[str]) -> Chart:
     if switch:
         first, *others = (data[column].astype(str) for column in switch)
         choice = first.str.cat(others, sep=", ") if others else first
-        if choice.nunique() <= MOST_PANELS and ("mark" in chart or "layer" in chart):
+        if choice.nunique() <= MOST_PANELS and figure.has_panels and ("mark" in chart or "layer" in chart):
             data = data.assign(_choice=choice)
             chart = panels(chart, "_choice", data, across=2 if choice.nunique() in (2, 4) else 3)
         else:

@@ -4,11 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from mixplan.case.areas import SYSTEM
 from mixplan.methods.operating.caveats import burning, troubles, unchecked
 from mixplan.numbers import amount, figure, listed, readable
 from mixplan.report.charts import Answer
 from mixplan.report.results import Results
-from mixplan.tables import units_of
+from mixplan.tables import units_of, with_units
 
 MOST_ROWS = 400
 SMALLEST_BUILD_MW = 1e-3
@@ -25,6 +26,7 @@ COMMON_TABLES = {
 def findings(results: Results, answer: Answer, own_tables: dict[str, str]) -> dict[str, Any]:
     titles = {"summary": "All plans"} | own_tables | COMMON_TABLES
     tables = [(name, title, results.table(name)) for name, title in titles.items()]
+    tables.append(("lines", "Lines in the headline plan", _lines(results)))
     tables.append(("day_errors", "Typical days against the full series", results.days("day_errors")))
     content: dict[str, Any] = {
         "text": _text(results, answer),
@@ -41,6 +43,18 @@ def findings(results: Results, answer: Answer, own_tables: dict[str, str]) -> di
         if len(table)
     ]
     return content | {"tables": shown}
+
+
+def _lines(results: Results) -> pd.DataFrame:
+    """The last period first, and in it the most congested."""
+    table = results.of_plans("lines", results.headlines()) if results.has("lines") else pd.DataFrame()
+    if table.empty:
+        return table
+    order = ["scenario", *(key for key in ("year", "month") if key in table), "congested_hours"]
+    place = {name: -number for number, name in enumerate(table["scenario"].unique())}
+    ranks = table[order].assign(scenario=table["scenario"].map(place))
+    table = table.loc[ranks.sort_values(order, ascending=False, kind="stable").index].drop(columns="plan")
+    return with_units(table, **units_of(results.table("lines")))
 
 
 def _text(results: Results, answer: Answer) -> str:
@@ -92,7 +106,9 @@ def _plan(results: Results, plan: pd.Series, facts: dict[str, str]) -> dict[str,
     if not plan["co2"] and not (results.table("emissions")["substance"] == "co2").any():
         # A case without emission factors is not a clean one.
         totals = {label: total for label, total in totals.items() if "CO2" not in label}
-    capacity = results.of_plans("capacity", plan.to_frame().T)
+    capacity, lines = (results.of_plans(name, plan.to_frame().T) for name in ("capacity", "lines"))
+    if len(lines) and lines["new"].sum() > SMALLEST_BUILD_MW:
+        totals["New lines"] = lines["new"].sum(), "MW"
     built = capacity[capacity["new"] > SMALLEST_BUILD_MW] if "new" in capacity else capacity.iloc[:0]
     content: dict[str, Any] = {
         "plan": f"{plan['plan']}, scenario {plan['scenario']}",
@@ -125,6 +141,7 @@ def printed(table: pd.DataFrame, currency: str) -> dict[str, Any]:
             or is_idle
             or name in UNPRINTED
             or (name == "scenario" and values.nunique() == 1)
+            or (name == "zone" and values.isin(["", SYSTEM]).all())
         ):
             continue
         if name in ("year", "month") and pd.api.types.is_float_dtype(values):

@@ -1,7 +1,8 @@
-"""Who supplies the load, hour by hour."""
+"""Who supplies the load, hour by hour, in all zones together."""
 
 import pandas as pd
 
+from mixplan.batches import sums_of
 from mixplan.report.charts import INK, Figure, colour, layers, mark, only, panels, quantity, rescaled, stacked
 from mixplan.report.figures.plan import PLAN, without_idle
 from mixplan.report.results import Results
@@ -12,17 +13,23 @@ SLOT = [*PLAN, "year", "day", "hour"]
 
 
 def dispatch(results: Results, plans: pd.DataFrame | None = None) -> Figure | None:
-    supply, load = (results.of_plans(name, plans) for name in ("dispatch", "prices"))
+    years = results.of_plans("generation", plans)["year"]
+    if years.empty:
+        return None
+    keys = [*SLOT, "slot", "weight"]
+    load = _summed(results, "prices", plans, keys, ["load", "unserved"], year=[years.max()])
     if load.empty or load["slot"].max() == 0:
         return None
-    load = load[load["year"] == load["year"].max()]
     is_series = load["day"].nunique() == 1
     load = _week_of_the_peak(load) if is_series else _telling_days(load)
+    shown = {"year": [years.max()], "slot": load["slot"].unique().tolist()}
+    supply = _summed(results, "dispatch", plans, [*SLOT, "technology"], ["output", "charge"], **shown)
     supply = load[SLOT].merge(supply)
+    is_sold = supply["technology"].map(results.kinds) == "export"
     flows = pd.concat(
         [
-            supply.assign(flow="supply", power=supply["output"]),
-            supply.assign(flow="charge", power=-supply["charge"]),
+            supply.assign(flow="supply", power=supply["output"].mask(is_sold, 0)),
+            supply.assign(flow="charge", power=-supply["charge"].mask(is_sold, supply["output"])),
             load.assign(flow="supply", technology="unserved", power=load["unserved"]),
             load.assign(flow="load", technology="load", power=load["load"]),
         ]
@@ -39,11 +46,26 @@ def dispatch(results: Results, plans: pd.DataFrame | None = None) -> Figure | No
     flowing = [only(areas, "flow", flow) for flow in ("supply", "charge") if (data["flow"] == flow).any()]
     chart = layers(*flowing, only(line, "flow", "load"))
     when = "the week of the peak" if is_series else "typical days"
-    caption = "The line is the load. Charging is below zero; supply above the line covers it and any losses."
+    below = "Charging and exports are" if is_sold.any() else "Charging is"
+    caption = "All zones together. " * bool(results.zones)
+    caption += f"The line is the load. {below} below zero; supply above the line covers that and any losses."
     title = f"Dispatch on {when} in {load['year'].iloc[0]}".replace("on the week", "in the week")
     return Figure(
         "dispatch", title, caption, data, chart if is_series else panels(chart, "day", data, across=2)
     )
+
+
+def _summed(
+    results: Results,
+    name: str,
+    plans: pd.DataFrame | None,
+    keys: list[str],
+    columns: list[str],
+    **among: list,
+) -> pd.DataFrame:
+    batches = results.batches(name, plans, [*keys, *columns], **among)
+    sums = sums_of(batches, keys, lambda batch: {column: batch[column] for column in columns})
+    return sums if plans is None else plans[PLAN].merge(sums)
 
 
 def _week_of_the_peak(load: pd.DataFrame) -> pd.DataFrame:

@@ -122,9 +122,7 @@ def _readable(
 
 def _final_mixes(results: Results, plans: pd.DataFrame) -> pd.DataFrame:
     table = results.of_plans("generation", plans)
-    table = table[
-        (table["year"] == table["year"].max()) & (table["technology"].map(results.kinds) != "storage")
-    ]
+    table = table[(table["year"] == table["year"].max()) & results.is_source(table["technology"])]
     table = table.assign(share=table["generation"] / table.groupby(PLAN)["generation"].transform("sum"))
     return without_idle(table, "technology", "share")[[*PLAN, "year", "technology", "share"]]
 

@@ -4,9 +4,9 @@ import pandas as pd
 
 from mixplan.report.charts import Figure, colour, layers, lines, quantity, rescaled, yearly_bars, years
 from mixplan.report.colours import neutral_colours
+from mixplan.report.results import PLAN as PLAN
 from mixplan.report.results import Results
 
-PLAN = ["scenario", "plan"]
 COST_KINDS = [
     "investment",
     "build_charge",
@@ -65,12 +65,10 @@ def costs(results: Results, plans: pd.DataFrame | None = None) -> Figure:
 
 
 def prices(results: Results, plans: pd.DataFrame | None = None) -> Figure | None:
-    table = results.of_plans("prices", plans).dropna(subset="price")
-    if table.empty:
+    sums = results.price_sums(plans)
+    if sums.empty:
         return None
-    energy = table["load"] * table["weight"]
-    sums = table.assign(paid=table["price"] * energy, energy=energy).groupby([*PLAN, "year"], sort=False)
-    data = (sums["paid"].sum() / sums["energy"].sum()).rename("price").reset_index()
+    data = sums[[*PLAN, "year"]].assign(price=sums["paid"] / sums["energy"])
     data["label"] = (
         data["scenario"] if data["plan"].nunique() == 1 else data["scenario"] + ", " + data["plan"]
     )

@@ -193,7 +193,7 @@ def _mixes(results: Results) -> pd.DataFrame:
         [table[["scenario", "plan", "portfolio"]] for table in (baselines, results.table("changes"))]
     )
     data = named.merge(results.table("generation")).drop(columns="plan").sort_values("year", kind="stable")
-    return without_idle(data[data["technology"].map(results.kinds) != "storage"], "technology", "generation")
+    return without_idle(data[results.is_source(data["technology"])], "technology", "generation")
 
 
 def _some_periods(data: pd.DataFrame) -> pd.DataFrame:

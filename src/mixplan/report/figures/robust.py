@@ -100,7 +100,7 @@ def co2_paths(results: Results) -> Figure | None:
     else:
         supply = results.of_plans("generation", plans)
         base, unit = (
-            supply[supply["technology"].map(results.kinds) != "storage"].groupby(keys)["generation"].sum(),
+            supply[results.is_source(supply["technology"])].groupby(keys)["generation"].sum(),
             "t/MWh",
         )
     data = (

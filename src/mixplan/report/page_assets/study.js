@@ -12,6 +12,8 @@ function fitted(chart, width) {
   const spec = structuredClone(chart);
   if (width >= NARROW) return spec;
   spec.config.legend = { ...spec.config.legend, orient: "bottom", columns: 2 };
+  if (spec.usermeta?.to_scale) return spec; // The page shrinks it whole.
+  if (spec.height?.step) return { ...spec, width: width - 150 };
   const narrow = { width: width - 75, height: 220 };
   if (spec.facet) return { ...spec, columns: 1, spec: { ...spec.spec, ...narrow, height: 160 } };
   if (!spec.hconcat) return { ...spec, ...narrow };

@@ -9,6 +9,10 @@ def figures(study: Study) -> dict[str, Any]:
         "kinds": [(name, technology.kind) for name, technology in study.case.technologies.items()],
         "colours": study.case.colours,
         "currency": study.case.currency,
+        "zones": [
+            (name, None if zone.latitude is None else (zone.latitude, zone.longitude))
+            for name, zone in study.case.zones.items()
+        ],
         "modules": [f"mixplan.report.figures.{study.entry.method}"],
     }
 

@@ -1,0 +1,56 @@
+"""Reads a table a part at a time. Those by slot may have tens of millions of rows."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mixplan.tables import open_table, units_in, with_units
+
+BATCH_ROWS = 250_000
+
+Amounts = Callable[[pd.DataFrame], Mapping[str, pd.Series]]
+
+
+def read_batches(
+    path: Path, columns: Iterable[str] | None = None, /, **among: Collection[object]
+) -> Iterator[pd.DataFrame]:
+    """The rows whose values are `among` these, in those of the `columns` that the table has. At least one batch."""
+    with open_table(path) as file:
+        schema, found = file.schema_arrow, False
+        kept = [name for name in dict.fromkeys(columns or schema.names) if name in schema.names]
+        for batch in file.iter_batches(BATCH_ROWS, columns=list(dict.fromkeys([*kept, *among]))):
+            for name, values in among.items():
+                batch = batch.filter(pc.is_in(batch[name], pa.array(list(values), batch[name].type)))
+            if len(batch):
+                found = True
+                yield with_units(batch.select(kept).to_pandas(), **units_in(schema))
+        if not found:
+            yield with_units(schema.empty_table().select(kept).to_pandas(), **units_in(schema))
+
+
+def sums_of(batches: Iterable[pd.DataFrame], keys: list[str], amounts: Amounts) -> pd.DataFrame:
+    """By those of the `keys` that the table has, in the order in which they first appear."""
+    sums = pd.DataFrame()
+    for batch in batches:
+        own = [key for key in keys if key in batch]
+        part = batch[own].assign(**amounts(batch))
+        both = pd.concat([sums, part]) if len(sums) else part
+        sums = both.groupby(own, sort=False, as_index=False, dropna=False, observed=True).sum()
+    return sums
+
+
+def yearly_sums(batches: Iterable[pd.DataFrame], keys: list[str], amounts: Amounts) -> pd.DataFrame:
+    """By plan, year and `keys`. A slot's weight is per year even where periods are months, so those are averaged."""
+    sums = sums_of(batches, ["scenario", "plan", "year", "month", *keys], amounts)
+    own = [key for key in ("scenario", "plan", "year", *keys) if key in sums]
+    return sums.drop(columns="month", errors="ignore").groupby(own, sort=False, as_index=False).mean()
+
+
+def price_amounts(prices: pd.DataFrame) -> dict[str, pd.Series]:
+    """What the mean price is made of, over the load and over the hours. A slot without a price counts in neither."""
+    hours, price = prices["weight"] * prices["price"].notna(), prices["price"].astype(float).fillna(0)
+    energy = prices["load"] * hours
+    return {"paid": price * energy, "energy": energy, "price_hours": price * hours, "hours": hours}
