@@ -1,9 +1,12 @@
 """Reads a table of lines: `line, from, to` and, if any is, `one_way`."""
 
+from collections.abc import Iterable
+
 from mixplan.case.areas import Line
 from mixplan.errors import Faults, InputError, Place
 from mixplan.reading.listing import read_listing
 from mixplan.reading.spec import TableFile
+from mixplan.reading.text import fold
 
 COLUMNS = {
     "line": "name 线路 线路名称 名称",
@@ -15,7 +18,9 @@ TRUTHS = dict.fromkeys(("true", "yes", "y", "x", "1", "是"), True)
 TRUTHS |= dict.fromkeys(("false", "no", "n", "0", "否", "-", ""), False)
 
 
-def read_lines(table: TableFile) -> dict[str, tuple[Line, Place]]:
+def read_lines(table: TableFile, zones: Iterable[str]) -> dict[str, tuple[Line, Place]]:
+    """As in a parameter table, a zone's letter case does not count."""
+    spelt = {fold(zone): zone for zone in zones}
     faults, lines = Faults(), dict[str, tuple[Line, Place]]()
     for place, cells in read_listing(table, COLUMNS, required=("line", "from", "to")):
         with faults.gathering(place):
@@ -24,6 +29,9 @@ def read_lines(table: TableFile) -> dict[str, tuple[Line, Place]]:
                 raise InputError(f"the line {name} is given already, in row {lines[name][1].row}")
             if one_way.casefold() not in TRUTHS:
                 raise InputError(f"one_way is true, false or blank, not {one_way!r}")
-            lines[name] = Line.model_validate(cells | {"one_way": TRUTHS[one_way.casefold()]}), place
+            ends = {end: spelt.get(fold(zone), zone) for end, zone in cells.items()}
+            lines[name] = Line.model_validate(ends | {"one_way": TRUTHS[one_way.casefold()]}), place
     faults.raise_any()
+    if not lines:
+        raise InputError("the table lists no line; for a case without any, remove `lines`", table.file.place)
     return lines

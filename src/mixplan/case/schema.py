@@ -133,7 +133,7 @@ class Case(Strict):
             return {name: (line, None) for name, line in self.lines.items()}
         from mixplan.case.line_table import read_lines  # The readers of tables are slow to import.
 
-        return dict(read_lines(self.lines))
+        return dict(read_lines(self.lines, self.zones))
 
     @property
     def excludable(self) -> list[str]:

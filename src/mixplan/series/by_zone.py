@@ -32,6 +32,9 @@ def spelt_out(
             raise ValueError(f"{name}.zones: {zone} lies in {' and '.join(around)}; give it keys of its own")
         area = zone if zone in by_area else around[0] if around else SYSTEM
         own = common | (by_area[around[0]] if len(around) == 1 else {}) | by_area.get(zone, {})
+        if by_area and not ("profile" in own or ("file" in own and own.keys() & {"column", "pv", "turbine"})):
+            lacking = "column" if "file" in own else "file"
+            raise ValueError(f"{name} has no {lacking} for the zone {zone}; give it one under {name}.zones")
         yield located(name, zone if PLACEHOLDER in repr(own) else area), _filled_in(own, zone)
 
 

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ from mixplan.series.quality import clock_change_hint, runs, summary_of_gaps, war
 from mixplan.series.reading.months import monthly_record
 from mixplan.series.reading.series_file import SeriesFile, Tables, table_of
 from mixplan.series.record import Record, in_words
-from mixplan.series.spec import SeriesSpec, is_load
+from mixplan.series.spec import SeriesSpec, is_load, kind_of
 from mixplan.series.weather import pv_output, wind_output
 from mixplan.tables import with_units
 
@@ -36,7 +37,7 @@ def read_history(
         with faults.gathering(), _naming_the_area(name):
             if name == "time":
                 raise InputError("a series cannot be named time, which is the column of stamps")
-            record = without_gaps(_read(spec, tables, name in held), spec.fill)
+            record = without_gaps(_read(spec, tables, name in held, name != kind_of(name)), spec.fill)
             records[name] = in_unit(record, spec, wanted[name], "load" if is_load(name) else "inflow")
     loads = [record for name, record in records.items() if is_load(name)]
     if loads and not faults and not any(record.values.any() for record in loads):
@@ -77,12 +78,13 @@ def describe_series(spec: SeriesSpec) -> str:
     return (read_series(spec) + 0.0).to_csv(float_format="%.15g", lineterminator="\n")
 
 
-def _read(spec: SeriesSpec, tables: Tables, may_be_flat: bool = False) -> Record:
+def _read(spec: SeriesSpec, tables: Tables, may_be_flat: bool = False, is_of_an_area: bool = False) -> Record:
     if spec.profile:
         return standard_load(spec)
-    if not (spec.pv or spec.turbine) and (record := monthly_record(table_of(spec, tables), spec)):
+    table = replace(table_of(spec, tables), by_word=not is_of_an_area)
+    if not (spec.pv or spec.turbine) and (record := monthly_record(table, spec)):
         return record
-    file = SeriesFile(spec, tables)
+    file = SeriesFile(spec, table)
     if spec.pv:
         return pv_output(file, spec.pv)
     if spec.turbine:

@@ -23,9 +23,8 @@ Tables = dict[str, SeriesTable]
 
 
 class SeriesFile:
-    def __init__(self, spec: SeriesSpec, tables: Tables) -> None:
-        self.spec = spec
-        self.table = table_of(spec, tables)
+    def __init__(self, spec: SeriesSpec, table: SeriesTable) -> None:
+        self.spec, self.table = spec, table
         self.timing = read_timing(self.table, spec)
         if self.timing.slots and (site := rows_of_site(self.table, self.timing, spec)) is not self.table:
             self.table, self.timing = site, read_timing(site, spec)

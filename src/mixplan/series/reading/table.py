@@ -30,6 +30,8 @@ class SeriesTable:
     """What a row of units below the header says of each column."""
     rows: list[int]
     """Where the rows of data are in the grid."""
+    by_word: bool = True
+    """Whether a word finds the only header that holds it. For a zone, `east` must not find `south east`."""
 
     @property
     def preamble(self) -> list[list[Cell]]:
@@ -83,7 +85,7 @@ class SeriesTable:
         if "*" in name or "?" in name:
             pattern = wanted.replace("[", "[[]")
             found = [column for column, label in labels.items() if fnmatchcase(folded(label), pattern)]
-        else:
+        elif self.by_word:
             words = re.compile(rf"(?<![a-z0-9]){re.escape(wanted)}(?![a-z0-9])")
             if found := [column for column, label in labels.items() if words.search(folded(label))]:
                 label = labels[self._only(name, found)[0]]
