@@ -45,7 +45,8 @@ def rescaled(
     data: pd.DataFrame, column: str, unit: str, stacked_by: list[str] | None = None
 ) -> tuple[pd.DataFrame, str]:
     """The data with a column in a readable unit, which the new column `unit` states too."""
-    sizes = data.groupby(stacked_by)[column].sum() if stacked_by else data[column]
+    sizes = data.assign(**{column: data[column].abs()})
+    sizes = sizes.groupby(stacked_by)[column].sum() if stacked_by else sizes[column]
     divisor, shown = readable(sizes, unit)
     return data.assign(**{column: data[column] / divisor, "unit": shown}), shown
 

@@ -11,7 +11,7 @@ import vl_convert
 
 from mixplan.files import write_bytes, write_json, write_text
 from mixplan.report.charts import HEIGHT, INK, WIDTH, Answer, Chart, Figure, panels
-from mixplan.report.figures import days, zones
+from mixplan.report.figures import days, fleet, zones
 from mixplan.report.figures.zone_map import zone_map
 from mixplan.report.findings import findings
 from mixplan.report.results import Results
@@ -39,8 +39,10 @@ def figures_of(method: str) -> ModuleType:
 def draw_figures(results: Results, folder: Path) -> dict[str, list[str]]:
     """Returns the tables that each figure read."""
     module, reads = figures_of(results.method), {}
-    by_zone = (zone_map, *zones.FIGURES) if len(results.zones) > 1 and len(results.headlines()) else ()
-    for make in (*module.FIGURES, *by_zone, *(days.FIGURES if getattr(module, "USES_DAYS", True) else ())):
+    makers = list(module.FIGURES)
+    if len(results.headlines()):
+        makers += [*fleet.FIGURES, *([zone_map, *zones.FIGURES] if len(results.zones) > 1 else [])]
+    for make in (*makers, *(days.FIGURES if getattr(module, "USES_DAYS", True) else ())):
         results.read = []
         made = make(results)
         for figure in made if isinstance(made, list) else [made]:

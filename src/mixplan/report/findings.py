@@ -2,14 +2,16 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from mixplan.case.areas import SYSTEM
 from mixplan.methods.operating.caveats import burning, troubles, unchecked
 from mixplan.numbers import amount, figure, listed, readable
 from mixplan.report.charts import Answer
+from mixplan.report.plan_tables import plan_tables
 from mixplan.report.results import Results
-from mixplan.tables import units_of, with_units
+from mixplan.tables import units_of
 
 MOST_ROWS = 400
 SMALLEST_BUILD_MW = 1e-3
@@ -25,9 +27,9 @@ COMMON_TABLES = {
 
 def findings(results: Results, answer: Answer, own_tables: dict[str, str]) -> dict[str, Any]:
     titles = {"summary": "All plans"} | own_tables | COMMON_TABLES
-    tables = [(name, title, results.table(name)) for name, title in titles.items()]
-    tables.append(("lines", "Lines in the headline plan", _lines(results)))
-    tables.append(("day_errors", "Typical days against the full series", results.days("day_errors")))
+    tables = [(name, title, "", results.table(name)) for name, title in titles.items()]
+    tables += plan_tables(results)
+    tables.append(("day_errors", "Typical days against the full series", "", results.days("day_errors")))
     content: dict[str, Any] = {
         "text": _text(results, answer),
         "facts": answer.facts,
@@ -38,23 +40,11 @@ def findings(results: Results, answer: Answer, own_tables: dict[str, str]) -> di
     if answer.plan is not None:
         content |= _plan(results, answer.plan, answer.facts)
     shown = [
-        {"name": name, "title": title} | printed(table, results.currency)
-        for name, title, table in tables
+        {"name": name, "title": title, "note": note} | printed(table, results.currency)
+        for name, title, note, table in tables
         if len(table)
     ]
     return content | {"tables": shown}
-
-
-def _lines(results: Results) -> pd.DataFrame:
-    """The last period first, and in it the most congested."""
-    table = results.of_plans("lines", results.headlines()) if results.has("lines") else pd.DataFrame()
-    if table.empty:
-        return table
-    order = ["scenario", *(key for key in ("year", "month") if key in table), "congested_hours"]
-    place = {name: -number for number, name in enumerate(table["scenario"].unique())}
-    ranks = table[order].assign(scenario=table["scenario"].map(place))
-    table = table.loc[ranks.sort_values(order, ascending=False, kind="stable").index].drop(columns="plan")
-    return with_units(table, **units_of(results.table("lines")))
 
 
 def _text(results: Results, answer: Answer) -> str:
@@ -133,6 +123,7 @@ def _plan(results: Results, plan: pd.Series, facts: dict[str, str]) -> dict[str,
 def printed(table: pd.DataFrame, currency: str) -> dict[str, Any]:
     """A table as text, with units in its headers. Columns that say nothing are left out."""
     units, headers, columns, is_number = units_of(table), [], [], []
+    is_shown = _first_rows(table)
     for name in table.columns:
         values, unit = table[name], units.get(name, "")
         is_idle = name in ("burnt", "operated_burnt") and not values.any()
@@ -146,7 +137,7 @@ def printed(table: pd.DataFrame, currency: str) -> dict[str, Any]:
             continue
         if name in ("year", "month") and pd.api.types.is_float_dtype(values):
             values = values.astype("Int64")
-        cells, unit = _texts(values.head(MOST_ROWS), unit, currency)
+        cells, unit = _texts(values[is_shown], unit, currency)
         headers.append(str(name).replace("_", " ").replace("co2", "CO2") + (f" ({unit})" if unit else ""))
         columns.append(cells)
         is_number.append(pd.api.types.is_float_dtype(values))
@@ -155,8 +146,16 @@ def printed(table: pd.DataFrame, currency: str) -> dict[str, Any]:
         "headers": headers,
         "is_number": is_number,
         "rows": rows,
-        "left_out": max(len(table) - MOST_ROWS, 0),
+        "left_out": int((~is_shown).sum()),
     }
+
+
+def _first_rows(table: pd.DataFrame) -> np.ndarray:
+    """Of a long table, each scenario gets its share."""
+    if len(table) <= MOST_ROWS or "scenario" not in table:
+        return np.arange(len(table)) < MOST_ROWS
+    each = max(MOST_ROWS // table["scenario"].nunique(), 1)
+    return (table.groupby("scenario").cumcount() < each).to_numpy()
 
 
 def _texts(values: pd.Series, unit: str, currency: str) -> tuple[list[str], str]:

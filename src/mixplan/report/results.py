@@ -12,7 +12,7 @@ from mixplan.report.places import Position
 from mixplan.tables import read_table, units_of, with_units
 
 PLAN = ["scenario", "plan"]
-ADDING_UP = ("capacity", "generation", "fuel", "costs", "emissions", "treatment")
+ADDING_UP = ("capacity", "generation", "fuel", "costs", "emissions", "treatment", "agreement")
 """The tables whose amounts can be summed over zones."""
 
 

@@ -66,11 +66,12 @@ def fuel(results: Results) -> Figure | None:
 
 
 def generation(results: Results) -> Figure:
-    table = without_idle(_by_level(results, "generation"), "technology", "generation")
+    table, note = plan.with_exports_below_zero(results, _by_level(results, "generation"))
+    table = without_idle(table, "technology", "generation")
     data, unit = rescaled(table, "generation", "MWh/yr", ["scenario", "year", "reliability", "level"])
     shades = colour("technology", results.colours, data)
     chart = stacked("bar", category("level", LEVEL), quantity("generation", f"Generation ({unit})"), shades)
-    caption = "The mix of one period, at minimum and at maximum reliability."
+    caption = "The mix of one period, at minimum and at maximum reliability." + note
     return Figure(
         "generation",
         "Generation by level and reliability",

@@ -17,6 +17,8 @@ COST_KINDS = [
     "carbon_penalty",
     "treatment",
     "lost_load",
+    "start",
+    "revenue",
 ]
 
 
@@ -24,14 +26,14 @@ def capacity(results: Results, plans: pd.DataFrame | None = None) -> Figure:
     table = results.of_plans("capacity", plans)
     data = table.groupby([*PLAN, "year", "technology"], sort=False, as_index=False)["capacity"].last()
     caption = "What is in service in each period, the existing fleet included."
-    return _by_year(results, data, "capacity", "MW", "Capacity", "Installed capacity", caption)
+    return by_year(results, data, "capacity", "MW", "Capacity", "Installed capacity", caption)
 
 
 def builds(results: Results, plans: pd.DataFrame | None = None) -> Figure:
     table = results.of_plans("capacity", plans)
     data = table.groupby([*PLAN, "year", "technology"], sort=False, as_index=False)["new"].sum()
     caption = "New capacity, by the period from which it serves."
-    return _by_year(
+    return by_year(
         results, data, "new", "MW", "New capacity", "What is built, and when", caption, name="builds"
     )
 
@@ -39,7 +41,9 @@ def builds(results: Results, plans: pd.DataFrame | None = None) -> Figure:
 def generation(results: Results, plans: pd.DataFrame | None = None) -> Figure:
     data = _yearly_mean(results.of_plans("generation", plans), "technology", "generation")
     caption = "For storage this is its discharge, and for an import the energy bought."
-    return _by_year(results, data, "generation", "MWh/yr", "Generation", "Generation and imports", caption)
+    data, note = with_exports_below_zero(results, data)
+    caption += note
+    return by_year(results, data, "generation", "MWh/yr", "Generation", "Generation and imports", caption)
 
 
 def emissions(results: Results, plans: pd.DataFrame | None = None) -> Figure:
@@ -47,7 +51,7 @@ def emissions(results: Results, plans: pd.DataFrame | None = None) -> Figure:
     table = table[table["substance"] == "co2"].rename(columns={"name": "technology", "amount": "co2"})
     data = _yearly_mean(table[table["technology"].isin(results.kinds)], "technology", "co2")
     caption = "Direct emissions of the plants, and those of the energy imported."
-    return _by_year(results, data, "co2", "t/yr", "CO2", "CO2 by technology", caption, name="emissions")
+    return by_year(results, data, "co2", "t/yr", "CO2", "CO2 by technology", caption, name="emissions")
 
 
 def costs(results: Results, plans: pd.DataFrame | None = None) -> Figure:
@@ -61,6 +65,7 @@ def costs(results: Results, plans: pd.DataFrame | None = None) -> Figure:
     caption = (
         "Each bar is a whole period, discounted to the first year, so the bars add up to the plan's cost."
     )
+    caption += " What exports earn is below zero." * bool((data["kind"] == "revenue").any())
     return Figure("costs", "Cost by kind", caption, data, chart)
 
 
@@ -84,6 +89,13 @@ def prices(results: Results, plans: pd.DataFrame | None = None) -> Figure | None
     return Figure("prices", "Marginal price of electricity", caption, data, chart, switch=())
 
 
+def with_exports_below_zero(results: Results, table: pd.DataFrame) -> tuple[pd.DataFrame, str]:
+    """A table of generation, and what its caption then has to add."""
+    is_sold = table["technology"].map(results.kinds) == "export"
+    note = " Exports are no generation, and are below zero." * bool(table.loc[is_sold, "generation"].any())
+    return table.assign(generation=table["generation"].mask(is_sold, -table["generation"])), note
+
+
 def without_idle(data: pd.DataFrame, key: str, column: str) -> pd.DataFrame:
     """Drops what is nothing throughout, which would only fill the legend."""
     largest = data[column].abs().groupby(data[key]).transform("max")
@@ -95,7 +107,7 @@ def _yearly_mean(table: pd.DataFrame, key: str, column: str) -> pd.DataFrame:
     return table.groupby([*PLAN, "year", key], sort=False, as_index=False)[column].mean()
 
 
-def _by_year(
+def by_year(
     results: Results,
     data: pd.DataFrame,
     column: str,

@@ -130,7 +130,7 @@ def unit_costs(results: Results) -> Figure | None:
     if table.empty:
         return None
     table = table[table["year"] == table.groupby("scenario")["year"].transform("max")]
-    data = table.drop(columns="plan")
+    data = _over_zones(results, table) if results.zones else table.drop(columns="plan")
     shades = colour("component", neutral_colours([*COST_KINDS[:6], "intermittency"]), data)
     unit, height = f"{results.currency}/MWh", max(HEIGHT, 42 * data["technology"].nunique())
     cost = stacked("bar", quantity("unit_cost", f"Cost ({unit})"), category("technology"), shades)
@@ -146,6 +146,7 @@ def unit_costs(results: Results) -> Figure | None:
     caption = (
         "The LCOE at the plan's capacity factors. Spreads do not add up: independent ones combine as squares."
     )
+    caption += " Each is the mean over the zones, by the plan's generation." * bool(results.zones)
     return Figure("unit_costs", title, caption, data, chart, ("scenario",))
 
 
@@ -180,6 +181,15 @@ def _moves(what: str, change: float, part: float, unit: str) -> str:
     return (
         f"{'raises' if change > 0 else 'lowers'} the {what} by {abs(part):.2%} ({amount(abs(change), unit)})"
     )
+
+
+def _over_zones(results: Results, unit_costs: pd.DataFrame) -> pd.DataFrame:
+    keys, columns = [*PERIOD, "technology"], ["unit_cost", "sd"]
+    made = results.of_plans("generation", unit_costs[["scenario", "plan"]].drop_duplicates(), by_zone=True)
+    made["part"] = made["generation"] / made.groupby(keys)["generation"].transform("sum")
+    table = unit_costs.merge(made).dropna(subset="part")
+    table[columns] = table[columns].mul(table["part"], axis="index")
+    return table.groupby([*keys, "component"], sort=False, as_index=False)[columns].sum()
 
 
 def _found(results: Results) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from mixplan.case.areas import AT, SYSTEM
 from mixplan.methods.operating.caveats import ROUNDING, over_budget
 from mixplan.numbers import amount
 from mixplan.report.charts import (
@@ -33,6 +34,9 @@ def cost_ranges(results: Results) -> Figure | None:
     if table.empty:
         return None
     data = table[table["year"] == table["year"].min()].copy()
+    own = data["name"].copy()
+    data["name"] = own.where(data["zone"].isin(["", SYSTEM]), own + AT + data["zone"])
+    colours = dict(zip(data["name"], own.map(results.colours).fillna("#9aa5b1"), strict=True))
     per_kw = data["unit"].str.contains("/MW/|/MW$")
     data.loc[per_kw, ["low", "value", "high"]] /= 1000
     data["unit"] = data["unit"].mask(per_kw, data["unit"].str.replace("/MW", "/kW"))
@@ -40,7 +44,7 @@ def cost_ranges(results: Results) -> Figure | None:
         data["parameter"].str.replace("_", " ").replace("price", "fuel price") + " (" + data["unit"] + ")"
     )
     names = category("name") | {"sort": "ascending"}
-    shades = colour("name", dict.fromkeys(data["name"], "#9aa5b1") | results.colours, data) | {"legend": None}
+    shades = colour("name", colours, data) | {"legend": None}
     span = mark(
         "bar",
         {"height": 12},

@@ -105,6 +105,7 @@ def agreement(results: Results) -> Figure:
     caption = (
         "Solid: what every plan builds, so a choice with no regret. Pale: the most that any plan builds."
     )
+    caption += " Both are found zone by zone, and then summed." * bool(results.zones)
     return Figure("agreement", "Where the plans agree", caption, data, chart, BY_SCENARIO)
 
 

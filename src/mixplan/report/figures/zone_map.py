@@ -53,9 +53,10 @@ def zone_map(results: Results) -> Figure | None:
         drawn, power = _lines(results, lines, places, zones)
         parts.append(drawn.sort_values("congested", kind="stable").assign(shows="line"))
         marks = [*_line_marks(drawn, power, energy, widest=largest / 5 + 3), *marks]
-        caption += (
-            " A line's width is its capacity, its colour the share of the year in which it is full, "
-            "and its arrow the net flow."
+        caption += " A line's width is its capacity" + (
+            ", its colour the share of the year in which it is full, and its arrow the net flow."
+            if drawn["congested"].notna().any()
+            else "; this method finds no flows."
         )
     data = last_first(pd.concat(parts, ignore_index=True))
     amounts = [column for column in ("generation", "total", "sent") if column in data]
@@ -107,7 +108,8 @@ def _lines(
     results: Results, lines: pd.DataFrame, places: pd.DataFrame, zones: pd.DataFrame
 ) -> tuple[pd.DataFrame, str]:
     """Those that have a capacity, from the rim of one pie to that of the other."""
-    lines = lines.merge(sent_each_way(results), "left")
+    ways = sent_each_way(results) if results.has("flows") else lines.assign(forward=0.0, back=0.0)
+    lines = lines.merge(ways[[*YEAR, "line", "forward", "back"]], "left")
     lines = lines[lines["capacity"] > 1e-6 * lines["capacity"].max()].reset_index(drop=True)
     start, end = (places.loc[lines[side]].to_numpy() for side in ("from", "to"))
     along = (end - start) / np.linalg.norm(end - start, axis=1, keepdims=True)
@@ -167,6 +169,9 @@ def _line_marks(lines: pd.DataFrame, power: str, energy: str, widest: float) -> 
     shades["scale"] |= {"interpolate": "rgb"}
     shades["legend"] = {"format": ".0%", "gradientLength": 90}
     ends = {"x": _pixels("x"), "y": _pixels("y"), "x2": {"field": "x2"}, "y2": {"field": "y2"}}
+    if lines["congested"].isna().all():
+        plain = mark("rule", {"color": CONGESTION[0]}, **ends, strokeWidth=width)
+        return [only(told(plain, *facts[:4]), "shows", "line")]
     rules = mark("rule", {}, **ends, strokeWidth=width, color=shades)
     style = {"shape": "M0,-1L0.7,0.8L-0.7,0.8Z", "filled": True, "opacity": 1, "size": 8 * widest}
     style |= {"color": "#52606d", "stroke": "white", "strokeWidth": 0.5}

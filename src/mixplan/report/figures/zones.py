@@ -122,7 +122,8 @@ def lines_by_year(results: Results) -> pd.DataFrame:
     if table.empty:
         return table
     how = {"capacity": "last", "new": "sum", "sent": "mean", "congested_hours": "mean"}
-    return table.groupby([*YEAR, "line", "from", "to"], sort=False, as_index=False).agg(how)
+    keys = [*YEAR, "line", "from", "to"]
+    return table.reindex(columns=[*keys, *how]).groupby(keys, sort=False, as_index=False).agg(how)
 
 
 def sent_each_way(results: Results) -> pd.DataFrame:
@@ -142,8 +143,8 @@ def last_first(data: pd.DataFrame) -> pd.DataFrame:
 
 def _trade(results: Results) -> pd.DataFrame:
     lines = lines_by_year(results)
-    if lines.empty:
-        return lines
+    if lines.empty or not results.has("flows"):
+        return pd.DataFrame()
     lines = lines.merge(sent_each_way(results))
     back = lines.rename(columns={"from": "to", "to": "from", "back": "energy"})
     both = pd.concat([lines.rename(columns={"forward": "energy"}), back])
