@@ -52,6 +52,7 @@ class Case(Strict):
     discount_rate: float = Field(ge=0, lt=1)
     investment: Literal["annuity", "overnight"] = "annuity"
     period_values: Literal["first", "mean"] | None = None
+    commitment: Literal["none", "linear"] = "none"
     parameters: tuple[TableFile, ...] = Field(min_length=1)
     plants: Annotated[tuple[PlantList, ...], BeforeValidator(as_a_list)] = ()
     trends: tuple[Trend, ...] = ()
@@ -185,6 +186,7 @@ class Case(Strict):
             discount_rate=self.discount_rate,
             investment=self.investment,
             period_values=self.period_values,
+            commitment=self.commitment,
             technologies={name: item for name, item in technologies.items() if name not in exclude},
             excluded={name: item for name, item in technologies.items() if name in exclude},
             pollutants=self.pollutants,

@@ -60,6 +60,7 @@ class System(Strict):
     investment: Literal["annuity", "overnight"] = "annuity"
     period_values: Literal["first", "mean"] | None = None
     """Unless stated, `first`."""
+    commitment: Literal["none", "linear"] = "none"
     technologies: dict[str, Technology]
     excluded: dict[str, Technology] = {}
     """Left out by the scenario. An input-output table still holds their past output."""

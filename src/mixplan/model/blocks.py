@@ -10,6 +10,7 @@ from mixplan.model.economy import add_economy
 from mixplan.model.fleet import add_plants
 from mixplan.model.fuel import add_fuel
 from mixplan.model.lines import add_lines
+from mixplan.model.operating_reserve import add_linear_commitment
 from mixplan.model.pollution import add_pollution
 from mixplan.model.problem import Problem
 from mixplan.model.renewables import add_renewable_share
@@ -30,6 +31,7 @@ BLOCKS: list[Block] = [
     add_balance,
     add_reserve,
     add_renewable_share,
+    add_linear_commitment,
     add_fuel,
     add_carbon,
     add_pollution,

@@ -1,32 +1,22 @@
 """Which units run in each slot, and what that allows their output to be.
 
-Like units are one integer, and capacity that is no multiple of `unit_size` leaves one odd unit. All else
-is in MW, so a technology without a `unit_size` has the same rules with units as small as it likes.
-A day's commitment repeats, as its stored energy does; that of a longer span has no past.
+All is in MW, so units may be as small as a plan likes. Whole units are added to that: like units are one
+integer, and capacity that is no multiple of `unit_size` leaves one odd unit.
 """
-
-from math import ceil
 
 import numpy as np
 
-from mixplan.case.system import SYSTEM
+from mixplan.case.areas import SYSTEM
 from mixplan.case.vocabulary import FLEET
 from mixplan.model.axes import BEFORE, NOW, SLOT, Axis, BySlot, Only, Slot
-from mixplan.model.core import Expression, Model, Rule
+from mixplan.model.core import Expression, Model, Rule, Variable
 from mixplan.model.problem import Problem
+from mixplan.model.shortfalls import SHORTFALLS, add_shortfalls, may_fall_short, shortfall_of
 from mixplan.series.slots import Slots
 from mixplan.series.typical import HOURS
 
 COMMITMENT_PARAMETERS = ("min_output", "min_up", "min_down", "start_cost", "stop_cost")
-
-SHORTFALLS = {
-    "upward_reserve": 0.5,
-    "downward_reserve": 0.5,
-    "minimum_output": 1.0,
-    "ramp_up": 0.25,
-    "ramp_down": 0.25,
-}
-"""What may give way besides the load, each with its price as a share of `lost_load_cost`."""
+RAMPS = {"rise": "ramp_up", "fall": "ramp_down"}
 
 
 def committed_plants(problem: Problem) -> list[str]:
@@ -39,7 +29,7 @@ def committed_plants(problem: Problem) -> list[str]:
 
 
 def committed_assets(problem: Problem) -> Axis:
-    return Axis("asset", committed_plants(problem))
+    return Axis("asset", committed_plants(problem), lambda name: problem.system.assets[name].zone)
 
 
 def least_output(problem: Problem, name: str) -> np.ndarray:
@@ -47,21 +37,36 @@ def least_output(problem: Problem, name: str) -> np.ndarray:
     return np.minimum(problem.values(name, "min_output")[:, np.newaxis], problem.capacity_factor(name))
 
 
+def add_divisible_commitment(model: Model) -> None:
+    """It repeats as stored energy does, and units switch in any slot."""
+    _add_running_limits(model, on_the_hour=False)
+    _add_up_and_down_times(model, repeats=True)
+
+
 def add_commitment(model: Model) -> None:
+    """Whole units, by the hour. A day's commitment repeats; that of a longer span has no past."""
+    slots = model.problem.slots
     add_running_limits(model)
     _add_integer_units(model)
-    _add_up_and_down_times(model)
+    _add_up_and_down_times(model, repeats=(slots.position.max() + 1) * slots.duration[0] <= HOURS)
 
 
 def add_running_limits(model: Model) -> None:
-    """All that binds the output once the commitment is known."""
+    """All that binds the output once whole units are committed, each with a shortfall that can be measured."""
+    add_shortfalls(model, SHORTFALLS)
+    _add_running_limits(model, on_the_hour=True)
+    _add_curtailment(model)
+    _add_shared_power(model)
+
+
+def _add_running_limits(model: Model, on_the_hour: bool) -> None:
     problem, periods = model.problem, model.periods
     plants, output = committed_assets(problem), model["output"]
-    committed, started, stopped, below = (
-        model.variable(family, plants, periods, SLOT, unit="MW")
-        for family in ("committed", "started", "stopped", "below_minimum")
+    committed, started, stopped = (
+        model.variable(family, plants, periods, SLOT, unit="MW", reported=f"commitment.{family}" * bool(plants))
+        for family in ("committed", "started", "stopped")
     )
-    shortfall = _add_shortfalls(model)
+    below = _add_slack(model, "below_minimum", "minimum_output", plants)
     most = {name: problem.capacity_factor(name) for name in plants}
     least = {name: least_output(problem, name) for name in plants}
 
@@ -76,35 +81,27 @@ def add_running_limits(model: Model) -> None:
 
     @model.limit(plants, periods, SLOT, unit="MW", says="the least output of running units")
     def min_output(name: str, p: int, s: Slot) -> Expression:
-        return output[name, p, s] + below[name, p, s] >= BySlot(least[name][p]) * committed[name, p, s]
+        return output[name, p, s] + below(name, p, s) >= BySlot(least[name][p]) * committed[name, p, s]
 
-    @model.constraint(periods, SLOT, unit="MW")
-    def minimum_output_shortfall(p: int, s: Slot) -> Expression:
-        return shortfall["minimum_output", p, s] == sum(below[name, p, s] for name in plants)
-
-    _replace_ramps(model, least)
-    _add_start_and_stop_ramps(model, most, least)
+    slow = model.having("ramp", model.assets(*FLEET))
+    over = {way: _add_slack(model, f"over_{way}", kind, slow) for way, kind in RAMPS.items()}
+    _replace_ramps(model, least, over)
+    _add_start_and_stop_ramps(model, most, least, over, on_the_hour)
     _add_switching_costs(model)
-    _add_curtailment(model)
-    _add_shared_power(model)
 
 
-def _add_shortfalls(model: Model) -> Expression:
-    """Without a price for lost load, nothing gives way."""
-    most = np.inf if model.problem.given(SYSTEM, "lost_load_cost") else 0
-    shortfall = model.variable(
-        "shortfall", Axis("kind", SHORTFALLS), model.periods, SLOT, unit="MW", upper=most
-    )
-    penalised = model.variable("penalised", model.periods, unit="MWh/yr")
+def _add_slack(model: Model, family: str, kind: str, assets: Axis) -> Rule:
+    """By asset, period and slot: its part of this kind of shortfall, or 0 if that may not be."""
+    if not may_fall_short(model, kind):
+        return lambda *_: 0
+    system, slack = model.problem.system, model.variable(family, assets, model.periods, SLOT, unit="MW")
 
-    @model.constraint(model.periods, unit="MWh/yr")
-    def yearly_shortfall(p: int) -> Expression:
-        return penalised[p] == sum(
-            share * shortfall.over_the_year(kind, p) for kind, share in SHORTFALLS.items()
-        )
+    @model.constraint(Axis("area", [SYSTEM, *system.zones]), model.periods, SLOT, unit="MW", prefix=kind)
+    def _shortfall(area: str, p: int, s: Slot) -> Expression:
+        parts = sum(slack[name, p, s] for name in assets.at(*system.zones_of(area)))
+        return shortfall_of(model, kind, area, p, s) == parts
 
-    model.cost("shortfall", "lost_load_cost", penalised)
-    return shortfall
+    return lambda *index: slack[index]
 
 
 def _add_integer_units(model: Model) -> None:
@@ -140,13 +137,11 @@ def _add_integer_units(model: Model) -> None:
         return stopped[name, p, s] <= model["stopped"][name, p, s]
 
 
-def _add_up_and_down_times(model: Model) -> None:
+def _add_up_and_down_times(model: Model, repeats: bool) -> None:
     """They hold for the like units and for the odd one apart, so that neither stands in for the other."""
     plants, periods, slots = committed_assets(model.problem), model.periods, model.problem.slots
-    lumpy, position = model.having("unit_size", plants), slots.position
+    lumpy = model["odd_size"].axes[0] if "odd_size" in model.variables else Axis("asset", ())
     up, down = model.values(plants, "min_up"), model.values(plants, "min_down")
-    count = int(position.max()) + 1
-    repeats = count * slots.duration[0] <= HOURS
 
     def odd(family: str, *index: object) -> Expression:
         return model["odd_size" if family == "capacity" else f"odd_{family}"][index]
@@ -156,11 +151,8 @@ def _add_up_and_down_times(model: Model) -> None:
 
     def lately(units: Rule, family: str, name: str, p: int, hours: float) -> Expression:
         """More than a day's hours go round a day that repeats again."""
-        times = np.bincount(np.arange(_steps(slots, hours)) % count).tolist()
-        return sum(
-            (times[k] if repeats else BySlot(1.0 * (position > k))) * units(family, name, p, NOW - k)
-            for k in range(len(times))
-        )
+        steps = _steps(slots, hours) if repeats else np.minimum(_steps(slots, hours), slots.position)
+        return sum(BySlot(1.0 * (steps > k)) * units(family, name, p, NOW - k) for k in range(steps.max()))
 
     # what started within the least up time is still running
     def runs(units: Rule, name: str, p: int) -> Expression:
@@ -188,9 +180,9 @@ def _add_up_and_down_times(model: Model) -> None:
         return rests(odd, name, p)
 
 
-def _steps(slots: Slots, hours: float) -> int:
-    """Units switch on the hour, so they keep a state for whole hours."""
-    return max(round(max(ceil(hours - 1e-9), 1) / slots.duration[0]), 1)
+def _steps(slots: Slots, hours: float) -> np.ndarray:
+    """By slot, how many last at least so long; one at least."""
+    return np.ceil(hours / slots.duration - 1e-9).clip(1).astype(int)
 
 
 def _add_switching_costs(model: Model) -> None:
@@ -203,22 +195,25 @@ def _add_switching_costs(model: Model) -> None:
             name, p, weights=slots.weight / slots.duration
         )
 
-    # A day repeats, so it has as many stops as starts.
+    price_starts(model, starts)
+
+
+def price_starts(model: Model, starts: Variable) -> None:
+    """A commitment repeats, so it has as many stops as starts."""
     model.cost("start", "start_cost", starts)
-    model.cost("stop", "stop_cost", starts)
+    model.cost("start", "stop_cost", starts)
 
 
-def _replace_ramps(model: Model, least: dict[str, np.ndarray]) -> None:
+def _replace_ramps(model: Model, least: dict[str, np.ndarray], over: dict[str, Rule]) -> None:
     """Only running units ramp, and a unit starts and stops at its least output, or one ramp if that is more."""
     periods, slots, output = model.periods, model.problem.slots, model["output"]
     del model.constraints["ramp_up"], model.constraints["ramp_down"]
     pace = model.values(slow := model.having("ramp", model.assets(*FLEET)), "ramp")
-    over = {way: model.variable(f"over_{way}", slow, periods, SLOT, unit="MW") for way in ("rise", "fall")}
 
     def within_ramp(way: str, name: str, p: int) -> Expression:
         step = pace[name][p] * slots.duration
         high, low = (NOW, BEFORE) if way == "rise" else (BEFORE, NOW)
-        change = output[name, p, high] - output[name, p, low] - over[way][name, p, NOW]
+        change = output[name, p, high] - output[name, p, low] - over[way](name, p, NOW)
         allowed = BySlot(step) * model["capacity"][name, p]
         if name in least:
             started, stopped = model["started"][name, p, NOW], model["stopped"][name, p, NOW]
@@ -237,25 +232,22 @@ def _replace_ramps(model: Model, least: dict[str, np.ndarray]) -> None:
     def running_ramp_down(name: str, p: int, _: Slot) -> Expression:
         return within_ramp("fall", name, p)
 
-    @model.constraint(Axis("kind", ["ramp_up", "ramp_down"]), periods, SLOT, unit="MW")
-    def ramp_shortfall(kind: str, p: int, s: Slot) -> Expression:
-        beyond = over["rise" if kind == "ramp_up" else "fall"]
-        return model["shortfall"][kind, p, s] == sum(beyond[name, p, s] for name in pace)
-
 
 def _add_start_and_stop_ramps(
-    model: Model, most: dict[str, np.ndarray], least: dict[str, np.ndarray]
+    model: Model, most: dict[str, np.ndarray], least: dict[str, np.ndarray], over: dict[str, Rule], on_the_hour: bool
 ) -> None:
     """Summed over a technology, the ramp limit alone would lend a starting unit the ramp of one at full output."""
     periods, slots = model.periods, model.problem.slots
     plants, position = model.having("ramp", committed_assets(model.problem)), slots.position
-    pace, up, count = model.values(plants, "ramp"), model.values(plants, "min_up"), int(position.max()) + 1
+    pace, up = model.values(plants, "ramp"), model.values(plants, "min_up")
+    count = np.bincount(day := slots.is_first.cumsum())[day]
 
     # output ≤ most × committed − Σ over k of (most − leap − k × ramp)⁺ × what started k steps ago,
     # and likewise before a stop
     def within_reach(name: str, p: int, rising: bool) -> Expression:
         step, withheld = pace[name][p] * slots.duration, []
-        for k in range(min(_steps(slots, up[name][p]), count)):
+        steps = _steps(slots, max(np.ceil(up[name][p] - 1e-9), 1) if on_the_hour else up[name][p])
+        for k in range(min(steps.min(), count.max())):
             lag = k if rising else -1 - k
             leap = np.maximum(np.roll(least[name][p], k if rising else -k), step)
             in_the_day = (position - lag > 0) & (position - lag < count)
@@ -264,9 +256,9 @@ def _add_start_and_stop_ramps(
                 withheld.append(
                     BySlot(beyond) * model["started" if rising else "stopped"][name, p, NOW - lag]
                 )
-        over = model["over_rise"][name, p, NOW] if rising else model["over_fall"][name, p, Slot(-1)]
+        short = over["rise"](name, p, NOW) if rising else over["fall"](name, p, Slot(-1))
         reach = BySlot(most[name][p]) * model["committed"][name, p, NOW] - sum(withheld)
-        return Only(model["output"][name, p, NOW] - over <= reach, where=step < 1)
+        return Only(model["output"][name, p, NOW] - short <= reach, where=step < 1)
 
     @model.limit(plants, periods, SLOT, unit="MW", says="the ramp after a start", given=["ramp"])
     def start_ramp(name: str, p: int, _: Slot) -> Expression:
@@ -278,21 +270,21 @@ def _add_start_and_stop_ramps(
 
 
 def _add_curtailment(model: Model) -> None:
-    problem, plants = model.problem, model.problem.system.of_kind("variable")
-    by_slot = model.variable("curtailment", model.periods, SLOT, unit="MW", lower=-np.inf)
-    curtailed = model.variable("curtailed", model.periods, unit="MWh/yr", lower=-np.inf)
-    most = {name: problem.capacity_factor(name) for name in plants}
+    zones, periods, plants = model.zones, model.periods, model.assets("variable")
+    by_slot = model.variable("curtailment", zones, periods, SLOT, unit="MW", lower=-np.inf)
+    curtailed = model.variable("curtailed", zones, periods, unit="MWh/yr", lower=-np.inf)
+    most = {name: model.problem.capacity_factor(name) for name in plants}
 
-    @model.constraint(model.periods, SLOT, unit="MW")
-    def curtailment(p: int, s: Slot) -> Expression:
-        return by_slot[p, s] == sum(
+    @model.constraint(zones, periods, SLOT, unit="MW")
+    def curtailment(zone: str, p: int, s: Slot) -> Expression:
+        return by_slot[zone, p, s] == sum(
             BySlot(most[name][p]) * model["capacity"][name, p] - model["output"][name, p, s]
-            for name in plants
+            for name in plants.at(zone)
         )
 
-    @model.constraint(model.periods, unit="MWh/yr")
-    def yearly_curtailment(p: int) -> Expression:
-        return curtailed[p] == by_slot.over_the_year(p)
+    @model.constraint(zones, periods, unit="MWh/yr")
+    def yearly_curtailment(zone: str, p: int) -> Expression:
+        return curtailed[zone, p] == by_slot.over_the_year(zone, p)
 
     model.cost("curtailment", "curtailment_cost", curtailed)
 

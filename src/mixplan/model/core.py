@@ -114,6 +114,8 @@ class Model:
         self.costs: list[Cost] = []
         self.injection = Terms()
         """MW into the balance, by zone, period and slot."""
+        self.trade = Terms()
+        """The part of that which lines bring, less what they take away."""
         self.firm_capacity = Terms()
         """MW that count towards the reserve margin, by area and period."""
         self.columns: dict[int, tuple[Any, bool]] = {}

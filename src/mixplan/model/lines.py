@@ -24,8 +24,10 @@ def add_lines(model: Model) -> None:
     starting = Axis("line", lines, lambda name: system.lines[name].from_)
     ending = Axis("line", lines, lambda name: system.lines[name].to)
 
+    model.injection(model.trade.total)
+
     # efficiency × what is sent to the zone − what it sends
-    @model.injection
+    @model.trade
     def trade(zone: str, p: int, s: Slot) -> Expression:
         terms = []
         for names, arriving, leaving in (

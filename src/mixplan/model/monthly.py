@@ -11,7 +11,7 @@ from scipy import sparse
 from mixplan.case.parameters import Field, Key
 from mixplan.case.system import SYSTEM
 from mixplan.model.axes import Axis
-from mixplan.model.commitment import committed_assets
+from mixplan.model.commitment import committed_assets, price_starts
 from mixplan.model.core import SKIP, Expression, Model, weighted_sum
 from mixplan.model.problem import Problem
 from mixplan.series.slots import HOURS_PER_YEAR
@@ -121,9 +121,9 @@ def add_falling_credit(model: Model) -> None:
 def add_operating_costs(model: Model) -> None:
     """Totals that only operated days can fill in, so that their costs are counted like all others."""
     starts = model.variable("starts", committed_assets(model.problem), model.periods, unit="MW/yr")
-    model.cost("start", "start_cost", starts)
-    model.cost("stop", "stop_cost", starts)
-    model.cost("curtailment", "curtailment_cost", model.variable("curtailed", model.periods, unit="MWh/yr"))
+    price_starts(model, starts)
+    curtailed = model.variable("curtailed", model.zones, model.periods, unit="MWh/yr")
+    model.cost("curtailment", "curtailment_cost", curtailed)
 
 
 def add_energy_reserve(model: Model) -> None:

@@ -19,7 +19,6 @@ from mixplan.methods.two_layer.days import HOURLY, QUARTERLY, QUARTERS, Calendar
 from mixplan.model.blocks import declare
 from mixplan.model.build import build
 from mixplan.model.commitment import (
-    SHORTFALLS,
     add_commitment,
     add_running_limits,
     committed_plants,
@@ -28,6 +27,7 @@ from mixplan.model.core import Model
 from mixplan.model.lost_load import with_lost_load_price
 from mixplan.model.operating_reserve import add_operating_reserve
 from mixplan.model.problem import Problem
+from mixplan.model.shortfalls import RESERVES, SHORTFALLS
 from mixplan.model.timeline import Timeline
 from mixplan.series.slots import HOURS_PER_YEAR, Slots
 from mixplan.series.spec import LOAD
@@ -215,9 +215,9 @@ class DayModel:
 
 def operation_of(problem: Problem) -> Problem:
     """The case with a price on all that may fall short, and a demand that each trial sets."""
-    system = problem.system.model_copy(update={"has_economy": False})
+    system = problem.system.model_copy(update={"has_economy": False, "commitment": "none"})
     return replace(with_lost_load_price(problem), system=system, economy=None).with_values(
-        {(SYSTEM, "demand"): 1.0}
+        {(SYSTEM, "demand"): 1.0} | {(SYSTEM, kind): 0.0 for kind in RESERVES if not problem.given(SYSTEM, kind)}
     )
 
 

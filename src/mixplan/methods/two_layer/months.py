@@ -27,7 +27,9 @@ def monthly_problem(problem: Problem, credit: dict[str, CreditCurve] | None, blo
     history, system = _history(problem), problem.system
     timeline, years = Timeline.monthly(system), len(system.years)
     slots = _slots(problem, blocks)
-    plain = replace(problem, timeline=timeline, slots=slots)
+    # Blocks are not neighbours in time, so ramps and commitment are left to the lower layer.
+    system = system.model_copy(update={"commitment": "none"})
+    plain = replace(problem, system=system, timeline=timeline, slots=slots)
 
     peaks = np.tile(_peaks(history) / slots.peak_load, years)
     by_month: dict[Key, np.ndarray] = {}
@@ -37,7 +39,6 @@ def monthly_problem(problem: Problem, credit: dict[str, CreditCurve] | None, blo
         by_month[name, "availability"] = share * plain.values(name, "availability")
         by_month[name, "credit"] = share * _credit(plain, name, credit)
     limits = build_limits(problem)
-    # Blocks are not neighbours in time, so ramps are left to the lower layer.
     ramps = [(name, "ramp") for name in system.fleet]
     plain = plain.without(*limits, *ramps)
     return MonthlyProblem(
