@@ -42,11 +42,11 @@ def test_without_the_key_nothing_is_committed(tmp_path):
     assert output(tables) == [100, 20, 100] and "commitment" not in tables
 
 
-@pytest.mark.parametrize(("parameter", "hours", "full"), [("min_down", 2.5, 27), ("min_up", 30, 0)])
-def test_least_times_go_round_a_series_of_more_than_a_day(tmp_path, parameter, hours, full):
-    """The valley is the last of 30 hours. 60 MW rest for three, or never start."""
+@pytest.mark.parametrize(("parameter", "hours", "more"), [("min_down", 2.5, 27 * 60), ("min_up", 30, 29 * 40)])
+def test_least_times_go_round_a_series_of_more_than_a_day(tmp_path, parameter, hours, more):
+    """The valley is the last of 30 hours. 60 MW rest for three; or what starts still runs in it, so 40 MW may."""
     made = output(linear(tmp_path, {f"base.{parameter}": hours}, [100] * 29 + [20]))
-    assert sum(made) == pytest.approx(29 * 40 + 20 + 60 * full)
+    assert sum(made) == pytest.approx(29 * 40 + 20 + more)
 
 
 def test_a_window_and_a_start_count_by_the_length_of_a_slot(tmp_path):
@@ -77,19 +77,27 @@ def test_a_reserve_falls_short_only_at_a_price_and_is_named(tmp_path, caplog):
         linear(tmp_path, rows, [190, 100])
     tables = linear(tmp_path, rows | {"system.lost_load_cost": 1000}, [190, 100])
     assert costs(tables, 2)["shortfall"] == 9 * 500
-    assert tables["shortfalls"]["amount"].tolist() == pytest.approx([9, 0])
+    assert tables["reserve_shortfalls"]["shortfall"].tolist() == pytest.approx([9, 0])
     assert "upward_reserve by up to 9 MW" in caplog.text
 
 
 @pytest.mark.parametrize(("area", "made"), [("system", 0), ("system@b", 5)])
 def test_a_zone_holds_its_own_reserve(tmp_path, area, made):
     """All the load is in b, and the cheap plant in a. 10 MW of reserve in b take 5 MW of output there."""
-    technologies = {name: {"kind": "dispatchable", "zones": [z]} for name, z in zip(PLANTS, "ab", strict=True)}
+    technologies = {
+        name: {"kind": "dispatchable", "zones": [z]} for name, z in zip(PLANTS, "ab", strict=True)
+    }
     rows = {"base.existing": 200, "peaker.min_output": 0.5, f"{area}.upward_reserve": 0.05}
     rows |= {"system@a.demand": 0, "system@b.demand": 876_000} | existing("link", 500)
     lines = {"link": {"from": "a", "to": "b"}}
     tables = linear(tmp_path, rows, [100, 100], technologies, zones=["a", "b"], lines=lines)
     assert output(tables, "peaker") == [made, made]
+
+
+def test_a_reserve_that_only_the_real_hours_lack_is_named(tmp_path, caplog):
+    tables = linear(tmp_path, {"system.upward_reserve": 0.1}, [190, 100], time={"mode": "annual"})
+    assert "every hour, the plan falls short of its operating reserves by up to 9 MW" in caplog.text
+    assert tables["summary"]["operated_unserved"].item() == 0
 
 
 def test_the_frontier_gives_up_no_reserve_for_co2(tmp_path):
@@ -124,7 +132,9 @@ def test_it_is_a_lower_bound_on_whole_units_and_equals_divisible_ones(tmp_path_f
     def cost(method, **more):
         folder, series = tmp_path_factory.mktemp("day"), {"load": np.repeat(load, 4)}
         case = write_case(folder, PLANTS, rows | more, series, commitment="linear")
-        tables = mixplan.run(case, method, {"tolerance": 0.99} if method == "two_layer" else None, solver={"gap": 1e-9})
+        tables = mixplan.run(
+            case, method, {"tolerance": 0.99} if method == "two_layer" else None, solver={"gap": 1e-9}
+        )
         return (of(tables, "summary") if method == "two_layer" else tables["summary"])["cost"].item()
 
     bound = cost("least_cost", **{"base.unit_size": 100})

@@ -63,7 +63,9 @@ def _add_running_limits(model: Model, on_the_hour: bool) -> None:
     problem, periods = model.problem, model.periods
     plants, output = committed_assets(problem), model["output"]
     committed, started, stopped = (
-        model.variable(family, plants, periods, SLOT, unit="MW", reported=f"commitment.{family}" * bool(plants))
+        model.variable(
+            family, plants, periods, SLOT, unit="MW", reported=f"commitment.{family}" * bool(plants)
+        )
         for family in ("committed", "started", "stopped")
     )
     below = _add_slack(model, "below_minimum", "minimum_output", plants)
@@ -234,7 +236,11 @@ def _replace_ramps(model: Model, least: dict[str, np.ndarray], over: dict[str, R
 
 
 def _add_start_and_stop_ramps(
-    model: Model, most: dict[str, np.ndarray], least: dict[str, np.ndarray], over: dict[str, Rule], on_the_hour: bool
+    model: Model,
+    most: dict[str, np.ndarray],
+    least: dict[str, np.ndarray],
+    over: dict[str, Rule],
+    on_the_hour: bool,
 ) -> None:
     """Summed over a technology, the ramp limit alone would lend a starting unit the ramp of one at full output."""
     periods, slots = model.periods, model.problem.slots

@@ -29,7 +29,9 @@ def add_shortfalls(model: Model, kinds: Iterable[str]) -> None:
     if not (places := shortfall_places(model.problem, kinds)):
         return
     axis = Axis("kind", (located(*place) for place in places))
-    shortfall = model.variable("shortfall", axis, periods, SLOT, unit="MW", reported="shortfalls.amount")
+    shortfall = model.variable(
+        "shortfall", axis, periods, SLOT, unit="MW", reported="reserve_shortfalls.shortfall"
+    )
     # The whole system's shortfalls of plants are the sums of the zones', and are not paid for twice.
     paid = [(kind, area) for kind, area in places if kind in RESERVES or area in model.zones]
     zones = model.zones.where(system.zones_of(*(area for _, area in paid)).__contains__)

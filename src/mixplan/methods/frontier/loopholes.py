@@ -10,15 +10,15 @@ from mixplan.solve.solver import Solver
 
 
 def hold_lost_load(solver: Solver, program: Program, cheapest: np.ndarray) -> None:
-    """Otherwise the cleanest plan would be to serve nobody."""
-    lost = program.columns_of("lost_load")
-    periods = program.columns["period"].to_numpy()[lost]
-    most = np.bincount(periods, cheapest[lost], len(program.periods))
-    solver.bound_columns(lost, 0, most[periods])
-    # Which zone sheds is often a tie, so it is their sum that is held.
-    if len(lost) > len(most) and most.any():
-        sums = sparse.csr_array((np.ones(len(lost)), (periods, lost)), (len(most), len(program.columns)))
-        solver.add_rows(sums[most > 0], upper=most[most > 0])
+    """Otherwise the cleanest plan would be to serve nobody, and to hold no reserve."""
+    for lost in map(program.columns_of, ("lost_load", "penalised")):
+        periods = program.columns["period"].to_numpy()[lost]
+        most = np.bincount(periods, cheapest[lost], len(program.periods))
+        solver.bound_columns(lost, 0, most[periods])
+        # Which zone sheds is often a tie, so it is their sum that is held.
+        if len(lost) > len(most) and most.any():
+            sums = sparse.csr_array((np.ones(len(lost)), (periods, lost)), (len(most), len(program.columns)))
+            solver.add_rows(sums[most > 0], upper=most[most > 0])
 
 
 def discount_losses_at_the_peak(

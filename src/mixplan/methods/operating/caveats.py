@@ -10,6 +10,8 @@ from mixplan.numbers import amount
 from mixplan.tables import units_of
 
 ROUNDING = 1e-6
+NOTICEABLE_RESERVE = 1e-3
+"""MW."""
 
 
 def troubles(plans: pd.DataFrame, breaches: pd.DataFrame) -> Iterator[str]:
@@ -72,6 +74,17 @@ def burning(summary: pd.DataFrame) -> str | None:
                 f"running both ways at once, which no real one can; it pays because {worst[cause]}"
             )
     return "; ".join(lines) or None
+
+
+def short_of_reserve(shortfalls: pd.DataFrame) -> str | None:
+    if (short := shortfalls[shortfalls["shortfall"] > NOTICEABLE_RESERVE]).empty:
+        return None
+    worst = short.loc[short["shortfall"].idxmax()]
+    where = f" in {worst['zone']}" if worst["zone"] not in ("", SYSTEM) else ""
+    return (
+        f"the plan {worst['plan']} falls short of {worst['kind']}{where} by up to "
+        f"{amount(worst['shortfall'], 'MW')}, at half of lost_load_cost; see `reserve_shortfalls`"
+    )
 
 
 def _unserved(plan: pd.Series, column: str) -> str:

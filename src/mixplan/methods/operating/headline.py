@@ -1,5 +1,6 @@
 """Operates a scenario's headline plan through every real hour, on the values for which it was made."""
 
+import logging
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from mixplan.case.system import SYSTEM
 from mixplan.errors import MixplanError
+from mixplan.methods.operating.caveats import NOTICEABLE_RESERVE
 from mixplan.methods.operating.operator import Operated, Operator
 from mixplan.methods.operating.real_hours import EVERY_HOUR, NOT_OPERATED, VERDICT, obstacle, unseen_steps
 from mixplan.model.lost_load import warn_if_assumed
@@ -15,6 +17,8 @@ from mixplan.model.workings import COLUMNS, WORKINGS, as_planned, by_year
 from mixplan.series.slots import full_slots
 from mixplan.solve.solver import Context
 from mixplan.tables import Tables, labelled, stack, units_of, with_units
+
+log = logging.getLogger(__name__)
 
 
 def operate_headline(problem: Problem, tables: Tables, context: Context, wanted: bool | None) -> Tables:
@@ -36,6 +40,11 @@ def operate_headline(problem: Problem, tables: Tables, context: Context, wanted:
         else:
             if operated.unserved.any():
                 warn_if_assumed(problem)
+            if (short := operated.plan.by_slot("shortfall").max(initial=0)) > NOTICEABLE_RESERVE:
+                log.warning(
+                    "operated through every hour, the plan falls short of its operating reserves "
+                    f"by up to {short:,.4g} MW"
+                )
             return _tables(operated, own, _blind_spot(problem, operated))
     return _verdict(plans[["plan"]].assign(operated=NOT_OPERATED + reason), problem)
 

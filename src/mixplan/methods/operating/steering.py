@@ -30,7 +30,7 @@ class Steering:
         self._is_steered = is_limit & ~program.is_on_fleet[limits]
         self._is_firm = ~np.isin(np.arange(len(program.rows)), limits)
         self._free = Operation(_with_only(program, self._is_firm), context, cost)
-        lost = program.columns_of("lost_load")
+        lost = program.columns_of("lost_load", "penalised")
         self._shedding = sparse.csr_array(
             (np.ones(len(lost)), (program.columns["period"].to_numpy()[lost], lost)),
             shape=(len(program.periods), len(program.columns)),

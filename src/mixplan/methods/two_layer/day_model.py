@@ -217,7 +217,8 @@ def operation_of(problem: Problem) -> Problem:
     """The case with a price on all that may fall short, and a demand that each trial sets."""
     system = problem.system.model_copy(update={"has_economy": False, "commitment": "none"})
     return replace(with_lost_load_price(problem), system=system, economy=None).with_values(
-        {(SYSTEM, "demand"): 1.0} | {(SYSTEM, kind): 0.0 for kind in RESERVES if not problem.given(SYSTEM, kind)}
+        {(SYSTEM, "demand"): 1.0}
+        | {(SYSTEM, kind): 0.0 for kind in RESERVES if not problem.given(SYSTEM, kind)}
     )
 
 
