@@ -42,7 +42,9 @@ def test_without_the_key_nothing_is_committed(tmp_path):
     assert output(tables) == [100, 20, 100] and "commitment" not in tables
 
 
-@pytest.mark.parametrize(("parameter", "hours", "more"), [("min_down", 2.5, 27 * 60), ("min_up", 30, 29 * 40)])
+@pytest.mark.parametrize(
+    ("parameter", "hours", "more"), [("min_down", 2.5, 27 * 60), ("min_up", 30, 29 * 40)]
+)
 def test_least_times_go_round_a_series_of_more_than_a_day(tmp_path, parameter, hours, more):
     """The valley is the last of 30 hours. 60 MW rest for three; or what starts still runs in it, so 40 MW may."""
     made = output(linear(tmp_path, {f"base.{parameter}": hours}, [100] * 29 + [20]))
@@ -69,6 +71,22 @@ def test_an_upward_reserve_keeps_more_running(tmp_path):
 def test_a_downward_reserve_keeps_less_running(tmp_path):
     """The least output may be 30 MW, which is that of 60."""
     assert output(linear(tmp_path, {"system.downward_reserve": 0.7}, [100, 100])) == [60, 60]
+
+
+@pytest.mark.parametrize(
+    ("kind", "rows", "short"),
+    [
+        ("upward", existing("hydro", 50, volume=5) | {"hydro.inflow": 10 * 8760}, 250 - 200 - 15),
+        ("downward", {"base.must_run": 0.8}, 80 - 50),
+        ("downward", {"base.must_run": 0.8, "sales.capacity_limit": 20, "sales.variable_cost": 1}, 10),
+    ],
+)
+def test_water_and_sales_hold_reserve_and_what_must_run_does_not(tmp_path, kind, rows, short):
+    kinds = {"hydro": "reservoir", "sales": "export"}
+    technologies = PLANTS | {name: kinds[name] for name in kinds if any(name in key for key in rows)}
+    rows = rows | {f"system.{kind}_reserve": 0.25 if kind == "upward" else 0.75, "system.lost_load_cost": 900}
+    tables = linear(tmp_path, rows, [200, 200], technologies)
+    assert tables["reserve_shortfalls"]["shortfall"].tolist() == pytest.approx([short] * 2)
 
 
 def test_a_reserve_falls_short_only_at_a_price_and_is_named(tmp_path, caplog):

@@ -297,7 +297,8 @@ def _add_curtailment(model: Model) -> None:
 
 def _add_shared_power(model: Model) -> None:
     """The linear bound on charging and discharging at once. A schedule that does both is solved again."""
+    stores = model.assets("storage").where(lambda name: not model.problem.given(name, "charge_investment"))
 
-    @model.constraint(model.assets("storage"), model.periods, SLOT, unit="MW")
+    @model.constraint(stores, model.periods, SLOT, unit="MW")
     def shared_power(name: str, p: int, s: Slot) -> Expression:
         return model["charge"][name, p, s] + model["output"][name, p, s] <= model["capacity"][name, p]

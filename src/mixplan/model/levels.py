@@ -13,6 +13,15 @@ from mixplan.model.axes import BEFORE, NOW, SLOT, Axis, BySlot, Only, Slot
 from mixplan.model.core import Expression, Model, weighted_sum
 
 
+def level_before(model: Model, name: str, p: int) -> Expression:
+    """What each slot begins with."""
+    before, start = model["level"][name, p, BEFORE], model.variables.get("day_start")
+    if start is None or name not in start.axes[0]:
+        return before
+    is_first = model.problem.slots.is_first
+    return BySlot(1.0 * ~is_first) * before + BySlot(1.0 * is_first) * start[name, p, NOW]
+
+
 class Levels:
     def __init__(self, model: Model, holders: Axis) -> None:
         system, self._slots = model.problem.system, model.problem.slots
@@ -31,14 +40,7 @@ class Levels:
 
     def left_from_before(self, name: str, p: int) -> Expression:
         """What each slot begins with, less its self-discharge."""
-        share, before = self._left(name, p, self._slots.duration), self.level[name, p, BEFORE]
-        if name not in self.carried:
-            return BySlot(share) * before
-        is_first = self._slots.is_first
-        return (
-            BySlot(share * ~is_first) * before
-            + BySlot(share * is_first) * self._model["day_start"][name, p, NOW]
-        )
+        return BySlot(self._left(name, p, self._slots.duration)) * level_before(self._model, name, p)
 
     def highest(self, name: str, p: int) -> Expression:
         """In each slot, on any date that it stands for."""

@@ -3,13 +3,19 @@
 A line counts with what it carries in the slot, so each area holds its own reserve.
 """
 
-from math import inf, sqrt
+from math import inf
+from typing import Any
 
-from mixplan.model.axes import BEFORE, SLOT, Axis, BySlot, Slot
+import numpy as np
+
+from mixplan.case.vocabulary import PLANTS
+from mixplan.model.axes import SLOT, Axis, BySlot, Slot
 from mixplan.model.balance import load
 from mixplan.model.commitment import add_divisible_commitment, committed_assets, least_output
 from mixplan.model.core import SKIP, Expression, Model, Rule
+from mixplan.model.levels import level_before
 from mixplan.model.shortfalls import RESERVES, add_shortfalls, shortfall_of
+from mixplan.model.storage import charge_capacity, energy_capacity
 
 RESERVE_HOURS = 1.0
 """For how long a store must be able to keep up the reserve that it offers."""
@@ -37,15 +43,13 @@ def _within(model: Model, areas: Axis, *kinds: str) -> Axis:
 
 def _add_upward(model: Model, areas: Axis, share: dict[str, list[float]]) -> None:
     problem, periods, system = model.problem, model.periods, model.problem.system
-    stores, firm = _within(model, areas, "storage"), model.assets("dispatchable")
+    stores, firm = _within(model, areas, "storage", "reservoir"), model.assets("dispatchable")
     committed, capacity = committed_assets(problem), model["capacity"]
     most = {name: problem.capacity_factor(name) for name in (*stores, *firm)}
-    duration, efficiency, floor = (
-        model.values(stores, what) for what in ("duration", "efficiency", "min_level")
-    )
+    floor = model.values(stores, "min_level")
     safety = model.by_area(model.zones, "supply_safety")
     at_hand = model.variable("discharge_at_hand", stores, periods, SLOT, unit="MW")
-    weather, bought = _add_weather_at_hand(model), _add_imports_at_hand(model)
+    weather, bought = _add_weather_at_hand(model), _add_trade_at_hand(model, "import")
 
     @model.constraint(stores, periods, SLOT, unit="MW")
     def power_to_discharge(name: str, p: int, s: Slot) -> Expression:
@@ -53,8 +57,10 @@ def _add_upward(model: Model, areas: Axis, share: dict[str, list[float]]) -> Non
 
     @model.constraint(stores, periods, SLOT, unit="MWh")
     def energy_to_discharge(name: str, p: int, s: Slot) -> Expression:
-        stored = model["level"][name, p, BEFORE] - floor[name][p] * duration[name][p] * capacity[name, p]
-        return RESERVE_HOURS * at_hand[name, p, s] <= sqrt(efficiency[name][p]) * stored
+        stored = level_before(model, name, p) - floor[name][p] * energy_capacity(model, name, p)
+        if system.assets[name].kind == "reservoir":
+            return RESERVE_HOURS * (at_hand[name, p, s] - BySlot(problem.inflow(name)[p])) <= stored
+        return RESERVE_HOURS * at_hand[name, p, s] <= float(problem.efficiencies(name)[1][p]) * stored
 
     def ceiling(zone: str, p: int, s: Slot) -> Expression:
         running = sum(
@@ -105,51 +111,85 @@ def _add_weather_at_hand(model: Model) -> Rule:
     return lambda zone, p, s: usable[zone, p, s]
 
 
-def _add_imports_at_hand(model: Model) -> Rule:
-    """By zone, period and slot. Imports under one limit share it, whether they buy or stand by."""
-    periods, imports = model.periods, model.assets("import")
-    limited, members, limit = model.scopes("capacity_limit", imports)
-    most = {name: model.problem.capacity_factor(name) for name in imports}
-    delivered = model.values(imports, "efficiency")
-    booked = model.variable("import_at_hand", imports, periods, SLOT, unit="MW")
+def _add_trade_at_hand(model: Model, kind: str) -> Rule:
+    """By zone, period and slot. Those under one limit share it, whether they trade or stand by."""
+    periods, traders = model.periods, model.assets(kind)
+    limited, members, limit = model.scopes("capacity_limit", traders)
+    most = {name: model.problem.capacity_factor(name) for name in traders}
+    delivered = model.values(traders, "efficiency")
+    booked = model.variable(f"{kind}_at_hand", traders, periods, SLOT, unit="MW")
+    meaning: dict[str, Any] = {"unit": "MW", "prefix": f"{kind}_", "says": "the most power traded"}
 
-    @model.constraint(imports, periods, SLOT, unit="MW")
-    def import_in_use(name: str, p: int, s: Slot) -> Expression:
+    @model.constraint(traders, periods, SLOT, **meaning)
+    def in_use(name: str, p: int, s: Slot) -> Expression:
         return model["output"][name, p, s] <= BySlot(most[name][p]) * booked[name, p, s]
 
-    @model.limit(limited, periods, SLOT, unit="MW", says="the most power bought", given=["capacity_limit"])
-    def import_limit_at_hand(scope: str, p: int, s: Slot) -> Expression:
+    @model.limit(limited, periods, SLOT, given=["capacity_limit"], **meaning)
+    def limit_at_hand(scope: str, p: int, s: Slot) -> Expression:
         total = sum(booked[name, p, s] for name in members[scope])
         return total <= limit[scope][p] if limit[scope][p] < inf else SKIP
 
     return lambda zone, p, s: sum(
-        BySlot(delivered[name][p] * most[name][p]) * booked[name, p, s] for name in imports.at(zone)
+        BySlot(delivered[name][p] * most[name][p]) * booked[name, p, s] for name in traders.at(zone)
     )
+
+
+def _add_least_output(model: Model) -> Rule:
+    """By zone, period and slot. A plant's is the larger of what `min_output` and `must_run` ask."""
+    problem, periods, committed = model.problem, model.periods, committed_assets(model.problem)
+    forced = model.having("must_run", model.assets(*PLANTS))
+    least, both = (
+        {name: least_output(problem, name) for name in committed},
+        forced.where(committed.__contains__),
+    )
+    shares = {
+        name: np.minimum(problem.values(name, "must_run")[:, np.newaxis], problem.capacity_factor(name))
+        for name in forced
+    }
+    larger = model.variable("least_output", both, periods, SLOT, unit="MW")
+
+    def running(name: str, p: int, s: Slot) -> Expression:
+        return BySlot(least[name][p]) * model["committed"][name, p, s]
+
+    def must_run(name: str, p: int, _: Slot) -> Expression:
+        return BySlot(shares[name][p]) * model["capacity"][name, p]
+
+    @model.constraint(both, periods, SLOT, unit="MW")
+    def least_of_running_units(name: str, p: int, s: Slot) -> Expression:
+        return running(name, p, s) <= larger[name, p, s]
+
+    @model.constraint(both, periods, SLOT, unit="MW")
+    def least_that_must_run(name: str, p: int, s: Slot) -> Expression:
+        return must_run(name, p, s) <= larger[name, p, s]
+
+    def of_plant(name: str, p: int, s: Slot) -> Expression:
+        return larger[name, p, s] if name in both else (must_run if name in forced else running)(name, p, s)
+
+    plants = model.assets(*PLANTS).where(lambda name: name in forced or name in committed)
+    return lambda zone, p, s: sum(of_plant(name, p, s) for name in plants.at(zone))
 
 
 def _add_downward(model: Model, areas: Axis, share: dict[str, list[float]]) -> None:
     problem, periods = model.problem, model.periods
-    stores, plants, capacity = _within(model, areas, "storage"), committed_assets(problem), model["capacity"]
-    least = {name: least_output(problem, name) for name in plants}
-    duration, efficiency = model.values(stores, "duration"), model.values(stores, "efficiency")
+    stores = _within(model, areas, "storage")
+    least, sold = _add_least_output(model), _add_trade_at_hand(model, "export")
     safety = model.by_area(model.zones, "supply_safety")
     at_hand = model.variable("charge_at_hand", stores, periods, SLOT, unit="MW")
 
     @model.constraint(stores, periods, SLOT, unit="MW")
     def power_to_charge(name: str, p: int, s: Slot) -> Expression:
-        return at_hand[name, p, s] <= capacity[name, p]
+        return at_hand[name, p, s] <= charge_capacity(model, name, p)
 
     @model.constraint(stores, periods, SLOT, unit="MWh")
     def room_to_charge(name: str, p: int, s: Slot) -> Expression:
-        room = duration[name][p] * capacity[name, p] - model["level"][name, p, BEFORE]
-        return RESERVE_HOURS * sqrt(efficiency[name][p]) * at_hand[name, p, s] <= room
+        room = energy_capacity(model, name, p) - level_before(model, name, p)
+        return RESERVE_HOURS * float(problem.efficiencies(name)[0][p]) * at_hand[name, p, s] <= room
 
     def floor(zone: str, p: int, s: Slot) -> Expression:
-        running = sum(BySlot(least[name][p]) * model["committed"][name, p, s] for name in plants.at(zone))
-        taken = sum(at_hand[name, p, s] for name in stores.at(zone))
-        return safety[zone][p] * running - taken + model.trade.total(zone, p, s)
+        taken = sum(at_hand[name, p, s] for name in stores.at(zone)) + sold(zone, p, s)
+        return safety[zone][p] * least(zone, p, s) - taken + model.trade.total(zone, p, s)
 
-    # supply_safety × the least that running plants must give − what stores could take + net import
+    # supply_safety × the least that plants must give − what stores and exports could take + net import
     # ≤ load × (1 − reserve)
     @model.constraint(
         areas, periods, SLOT, unit="MW", role="need", says="the downward reserve", given=["downward_reserve"]
