@@ -1,7 +1,8 @@
 """The `rts` example against PyPSA, from files to stored results, on HiGHS with one thread.
 
-PyPSA runs twice, on its quickest algorithm: as its users write several periods, and with a model made as
-small as ours by hand. A solve is stopped after $PYPSA_TIME_LIMIT seconds, and its ratio is then a lower bound.
+Each side uses one core, and its time is CPU time. PyPSA runs twice, on its quickest algorithm: as its users
+write several periods, and with a model made as small as ours by hand.
+A solve is stopped after $PYPSA_TIME_LIMIT seconds, and its ratio is then a lower bound.
 """
 
 import json
@@ -33,14 +34,20 @@ FORMS = {"compact": "PyPSA, made compact by hand", "usual": "PyPSA, in its usual
 
 
 def compare() -> Iterator[Comparison]:
+    return on_layout("one_node", "rts", "`rts`", 1)
+
+
+def on_layout(layout: str, study: str, label: str, times: int) -> Iterator[Comparison]:
     series = public("data/reliability")
     spare_downloads()
-    whole, refined = _mixplan("rts_whole_year"), _mixplan("rts")
+    whole, refined = _mixplan(f"{study}_whole_year"), _mixplan(study)
     for form, name in FORMS.items():
-        theirs = _pypsa(form, series)
-        row = _row("`rts`, whole years", whole, name, theirs, 1, 1e-6)
-        yield replace(row, target="1x in no more memory", met=row.met and whole.megabytes <= theirs.megabytes)
-        yield _row("`rts`, refined days operated over the years", refined, name, theirs, 10, 0.01)
+        theirs = _pypsa(layout, form, series)
+        row = _row(f"{label}, whole years", whole, name, theirs, times, 1e-6)
+        yield replace(
+            row, target=f"{times}x in less memory", met=row.met and whole.megabytes < theirs.megabytes
+        )
+        yield _row(f"{label}, refined days operated over the years", refined, name, theirs, 10, 0.01)
 
 
 def _row(work: str, ours: Measured, name: str, theirs: Measured, times: int, tolerance: float) -> Comparison:
@@ -57,19 +64,19 @@ def _mixplan(study: str) -> Measured:
         run = measure_command([BIN / "snakemake", target, "--cores", "1", "--quiet", "all"], folder)
         tables = mixplan.read_results(folder / "results" / study)
     costs = tables["refinement"]["operated_cost"] if "refinement" in tables else tables["summary"]["cost"]
-    return replace(run, answer=costs.iloc[-1])
+    return replace(run, seconds=run.cpu_seconds, answer=costs.iloc[-1])
 
 
-def _pypsa(form: str, series: Path) -> Measured:
-    script, parameters = Path(__file__).with_name("pypsa_peer.py"), ROOT / "resources/rts/parameters.csv"
+def _pypsa(layout: str, form: str, series: Path) -> Measured:
+    script, case = Path(__file__).with_name("pypsa_peer.py"), ROOT / "resources/rts"
     limit = os.environ.get("PYPSA_TIME_LIMIT", "600")
-    command = [_peer_python(), script, parameters, series.resolve(), form, "hipo", limit, "network.nc"]
+    command = [peer_python(), script, case, series.resolve(), layout, form, "hipo", limit, "network.nc"]
     with TemporaryDirectory() as scratch:
         run = measure_command(command, Path(scratch))
-    return replace(run, answer=json.loads(run.answer.splitlines()[-1]))
+    return replace(run, seconds=run.cpu_seconds, answer=json.loads(run.answer.splitlines()[-1]))
 
 
-def _peer_python() -> Path:
+def peer_python() -> Path:
     """In an environment of its own, since PyPSA needs a newer pandas than `copulas` allows."""
     python, installed = PEER / "bin/python", PEER / ".installed"
     if not installed.exists():

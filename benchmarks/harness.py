@@ -35,6 +35,8 @@ class Measured:
     megabytes: float
     """The peak of all its processes together."""
     answer: Any = None
+    cpu_seconds: float = 0.0
+    """Of all its processes. Unlike the time on the clock, it changes little on a busy machine."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,8 @@ def measure_command(command: Sequence[str | Path], folder: Path) -> Measured:
         process.returncode, seconds = os.waitstatus_to_exitcode(status), time.perf_counter() - started
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command, printed)
-    return Measured(seconds, max(sampled.result(), _largest_process_bytes(usage)) / 2**20, printed)
+    peak = max(sampled.result(), _largest_process_bytes(usage))
+    return Measured(seconds, peak / 2**20, printed, usage.ru_utime + usage.ru_stime)
 
 
 def _sample_peak_bytes(process: psutil.Process) -> int:

@@ -140,3 +140,17 @@ studies:
     scenarios:
       base: {parameters: [resources/rts/units.csv, resources/rts/operation.csv]}
     default: false
+
+  rts_areas:
+    case: resources/rts/areas.yaml
+    method: least_cost
+    question: Which plants and ties do the three areas of RTS-GMLC need?
+    refine: true
+    default: false
+
+  rts_areas_whole_year:
+    case: resources/rts/areas.yaml
+    method: least_cost
+    overrides: {time: {mode: full}}
+    solver: {time_limit: 3600}
+    default: false

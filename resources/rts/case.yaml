@@ -8,7 +8,8 @@ currency: USD
 periods: [2025, 2030, 2035, 2040]
 end: 2044
 discount_rate: 0.06
-parameters: [parameters.csv]
+period_values: first
+parameters: [parameters.csv, one_node.csv]
 technologies:
   nuclear: {kind: dispatchable, fuel: uranium}
   coal_plant: {kind: dispatchable, fuel: coal}
