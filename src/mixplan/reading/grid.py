@@ -17,7 +17,7 @@ _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _NOT_TABLES = {
     rb"%PDF": "a PDF document; copy its table into a spreadsheet",
     rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a": "a compressed archive; unpack it first",
-    rb"\x89HDF|CDF[\x01\x02]": "a NetCDF or HDF file; save the table as CSV or Parquet",
+    rb"\x89HDF|CDF[\x01\x02]": "a NetCDF or HDF file, from which only series are read; save the table as CSV",
     rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml|table)": "HTML or XML; save the table as CSV or xlsx",
     rb"version https://git-lfs": "a Git LFS pointer; fetch the file itself with `git lfs pull`",
 }

@@ -61,6 +61,8 @@ class SeriesSpec(FileFormat):
     file: Source | None = None
     column: Annotated[tuple[str, ...], BeforeValidator(as_a_list)] = ()
     """Names or patterns with `*`. Several columns are summed."""
+    variable: str | None = None
+    """Of a NetCDF file that has several."""
     where: dict[str, str] = {}
     """Only the rows with these cells, where a file holds several sites."""
     multiplier: float | str | None = Field(None, union_mode="left_to_right")

@@ -1,10 +1,13 @@
 """A file of series, opened once, from which columns are read as records."""
 
+import logging
+
 import numpy as np
 import pandas as pd
 
 from mixplan.errors import InputError
 from mixplan.reading.grid import Grid, read_grid, sheet_names
+from mixplan.reading.netcdf import is_netcdf, read_netcdf
 from mixplan.reading.numbers import is_number
 from mixplan.reading.sources import Source
 from mixplan.reading.spec import FileFormat
@@ -17,6 +20,8 @@ from mixplan.series.reading.timeline import on_even_steps
 from mixplan.series.reading.values import read_values, rows_of_site, unit_of, value_columns
 from mixplan.series.record import DAY, Record, written
 from mixplan.series.spec import SeriesSpec
+
+log = logging.getLogger(__name__)
 
 Tables = dict[str, SeriesTable]
 """The files found so far, since several series often share one."""
@@ -76,6 +81,10 @@ def _lies_about(times: pd.Series, year: int) -> bool:
 def table_of(spec: SeriesSpec, tables: Tables) -> SeriesTable:
     if spec.file is None:
         raise InputError("a standard load profile has no file to read")
+    if is_netcdf(spec.file):
+        return _netcdf_table(spec.file, spec, tables)
+    if spec.variable:
+        raise InputError("`variable` is set, but the file is not NetCDF", spec.file.place)
     key = spec.model_dump_json(include={"file", "sheet", "encoding", "delimiter", "decimal"})
     if key not in tables:
         tables[key] = find_table(with_a_header(_grid(spec.file, spec)), spec)
@@ -83,6 +92,20 @@ def table_of(spec: SeriesSpec, tables: Tables) -> SeriesTable:
     for name, value in spec.where.items():
         table = table.where(name, value)
     return table
+
+
+def _netcdf_table(source: Source, spec: SeriesSpec, tables: Tables) -> SeriesTable:
+    if spec.sheet:
+        raise InputError("`sheet` is set, but the file is NetCDF, which takes `variable`", source.place)
+    key = spec.model_dump_json(include={"file", "variable", "where"})
+    if key not in tables:
+        tables[key] = table = find_table(read_netcdf(source, spec.variable, spec.where), spec)
+        if not (spec.time_zone or getattr(table.cells(0)[0], "tzinfo", None)):
+            log.warning(
+                f"{source.place}: its times state no zone, and are taken to be on the clock of the other series, "
+                "though NetCDF's are often UTC; set `time_zone`"
+            )
+    return tables[key]
 
 
 def _grid(source: Source, spec: SeriesSpec) -> Grid:
