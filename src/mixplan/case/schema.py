@@ -193,6 +193,7 @@ class Case(Strict):
             serves={name: control.serves for name, control in self.controls.items()},
             correlations=self.correlations,
             has_economy=self.economy is not None,
+            lists_plants=bool(self.plants),
             series=tuple(self.series),
             zones=self.zones,
             regions=self.regions,

@@ -69,6 +69,7 @@ class System(Strict):
     """The technologies of each control that does not serve all."""
     correlations: tuple[Correlation, ...] = ()
     has_economy: bool = False
+    lists_plants: bool = False
     series: tuple[str, ...] = ()
     zones: dict[str, Zone] = {}
     """Empty for a case of one node, whose only zone is `system`."""

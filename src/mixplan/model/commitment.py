@@ -7,7 +7,7 @@ integer, and capacity that is no multiple of `unit_size` leaves one odd unit.
 import numpy as np
 
 from mixplan.case.areas import SYSTEM
-from mixplan.case.vocabulary import FLEET
+from mixplan.case.vocabulary import FLEET, PLANTS
 from mixplan.model.axes import BEFORE, NOW, SLOT, Axis, BySlot, Only, Slot
 from mixplan.model.core import Expression, Model, Rule, Variable
 from mixplan.model.problem import Problem
@@ -55,6 +55,8 @@ def add_running_limits(model: Model) -> None:
     """All that binds the output once whole units are committed, each with a shortfall that can be measured."""
     add_shortfalls(model, SHORTFALLS)
     _add_running_limits(model, on_the_hour=True)
+    if may_fall_short(model, "minimum_output"):
+        model.extend("must_run", lambda name, p, s: -model["below_minimum"][name, p, s])
     _add_curtailment(model)
     _add_shared_power(model)
 
@@ -68,7 +70,8 @@ def _add_running_limits(model: Model, on_the_hour: bool) -> None:
         )
         for family in ("committed", "started", "stopped")
     )
-    below = _add_slack(model, "below_minimum", "minimum_output", plants)
+    floored = model.assets(*PLANTS).where(lambda name: name in plants or problem.given(name, "must_run"))
+    below = _add_slack(model, "below_minimum", "minimum_output", floored)
     most = {name: problem.capacity_factor(name) for name in plants}
     least = {name: least_output(problem, name) for name in plants}
 
@@ -246,7 +249,7 @@ def _add_start_and_stop_ramps(
     periods, slots = model.periods, model.problem.slots
     plants, position = model.having("ramp", committed_assets(model.problem)), slots.position
     pace, up = model.values(plants, "ramp"), model.values(plants, "min_up")
-    count = np.bincount(day := slots.is_first.cumsum())[day]
+    count = np.bincount(slots.day_number)[slots.day_number]
 
     # output ≤ most × committed − Σ over k of (most − leap − k × ramp)⁺ × what started k steps ago,
     # and likewise before a stop

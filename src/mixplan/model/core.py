@@ -4,12 +4,13 @@ Rules are only kept here. They are called once every block has been added, so th
 """
 
 from collections.abc import Callable, Container, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, prod
 from typing import Any
 
 import numpy as np
 import pyomo.core as pyomo
+from pyomo.core.expr import EqualityExpression
 from pyomo.core.expr.numeric_expr import LinearExpression, MonomialTermExpression
 
 from mixplan.case.areas import SYSTEM, located
@@ -211,6 +212,18 @@ class Model:
     def limit(self, *axes: Axis, **meaning: Any) -> Callable[[Rule], None]:
         """A constraint that the user sets, through the parameter of the rule's name unless others are `given`."""
         return self.constraint(*axes, role="limit", **meaning)
+
+    def extend(self, family: str, term: Rule) -> None:
+        """Adds a term, with the same index, to the lesser side of a constraint or the left of an equation."""
+        constraint = self.constraints[family]
+
+        def rule(*keys: Any) -> Expression:
+            if (relation := constraint.rule(*keys)) is SKIP:
+                return SKIP
+            left, right = relation.args[0] + term(*keys), relation.args[1]
+            return left == right if isinstance(relation, EqualityExpression) else left <= right
+
+        self.constraints[family] = replace(constraint, rule=rule)
 
     def cost(
         self,

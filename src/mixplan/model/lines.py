@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from mixplan.case.areas import Line
+from mixplan.case.system import System
 from mixplan.model.axes import SLOT, Axis, Slot
 from mixplan.model.core import Expression, Model, weighted_sum
 from mixplan.model.fleet import add_fleet
@@ -65,14 +66,19 @@ def add_lines(model: Model) -> None:
 
     @model.firm_capacity
     def from_outside(area: str, p: int) -> Expression:
-        inside = system.zones_of(area)
-        names = [name for name in ending.at(*inside) if system.lines[name].from_ not in inside]
-        names += [
-            name for name in starting.at(*inside) if name in two_way and system.lines[name].to not in inside
-        ]
-        return weighted_sum((credit[name][p], capacity[name, p]) for name in names)
+        return weighted_sum((credit[name][p], capacity[name, p]) for name in lines_into(system, area))
 
     _add_voltage_law(model)
+
+
+def lines_into(system: System, area: str) -> list[str]:
+    """Those that can deliver into it from outside."""
+    inside = set(system.zones_of(area))
+    return [
+        name
+        for name, line in system.lines.items()
+        if (line.to in inside) != (line.from_ in inside) and (line.to in inside or not line.one_way)
+    ]
 
 
 def _add_voltage_law(model: Model) -> None:

@@ -1,6 +1,6 @@
 """What months as periods add to the model: numbers that differ within a year, and rules that span it."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from math import inf
 from typing import NamedTuple
@@ -8,16 +8,20 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from mixplan.case.areas import SYSTEM, located
 from mixplan.case.parameters import Field, Key
-from mixplan.case.system import SYSTEM
 from mixplan.model.axes import Axis
 from mixplan.model.commitment import committed_assets, price_starts
 from mixplan.model.core import SKIP, Expression, Model, weighted_sum
+from mixplan.model.lines import lines_into
 from mixplan.model.problem import Problem
+from mixplan.model.reserve import imports_at_their_limits
 from mixplan.series.slots import HOURS_PER_YEAR
 from mixplan.solve.program import NONE, Program
 
 MONTHS = 12
+BUILD_LIMITS = ("build_limit", "line_build_limit")
+"""Held month by month, these would bar a large unit."""
 
 
 class CreditCurve(NamedTuple):
@@ -33,15 +37,14 @@ class CreditCurve(NamedTuple):
 class MonthlyProblem(Problem):
     by_month: dict[Key, np.ndarray] = field(default_factory=dict)
     """Parameters with a value for each period, in place of the case's yearly ones."""
-    by_year: dict[Key, np.ndarray] = field(default_factory=dict)
-    """Limits that the months of a year meet together, and that the other blocks do not see."""
-    peak_shares: np.ndarray = field(default_factory=lambda: np.ones(1))
-    """Each month's peak load over its year's."""
+    peak_shapes: dict[str, np.ndarray] = field(default_factory=dict)
+    """By area, period and zone: MW per MWh of yearly demand, in the step of the area's peak."""
     credit_curves: dict[str, CreditCurve] = field(default_factory=dict)
     """By series."""
 
-    def peak_per_demand(self) -> np.ndarray:
-        return super().peak_per_demand() * self.peak_shares
+    def tightest(self, name: str, parameter: str) -> np.ndarray:
+        """All of a year's building may fall in one month."""
+        return super().tightest(name, parameter) * (MONTHS if parameter == "build_limit" else 1)
 
     def given(self, name: str, parameter: str) -> bool:
         return (name, parameter) in self.by_month or super().given(name, parameter)
@@ -59,13 +62,17 @@ def yearly_limits(program: Program) -> list[str]:
 
 
 def over_years(program: Program, families: Collection[str]) -> Program:
-    """The program with each year's twelve rows of these families as their mean, under January's label."""
+    """The program with each year's twelve rows of these families as their mean, under January's label.
+
+    What is built is an amount and no rate, so those rows are summed.
+    """
     rows = program.rows
     is_yearly = (rows["family"].isin(families) & (rows["period"] != NONE)).to_numpy()
     labels = rows.assign(year=rows["period"] // MONTHS, row=np.arange(len(rows)))[is_yearly]
     years = labels.groupby(["family", "name", "year"], observed=True)["row"]
     first, share = np.arange(len(rows)), np.ones(len(rows))
     first[is_yearly], share[is_yearly] = years.transform("min"), 1 / MONTHS
+    share[program.rows_of(*BUILD_LIMITS)] = 1
     # A month without a row has no limit, and then neither has its year.
     is_kept = first == np.arange(len(rows))
     is_kept[is_yearly] &= (years.transform("size") == MONTHS).to_numpy()
@@ -78,44 +85,52 @@ def over_years(program: Program, families: Collection[str]) -> Program:
     )
 
 
-def build_limits(problem: Problem) -> dict[Key, np.ndarray]:
-    """Held month by month, these would bar a large unit."""
-    keys = [(name, "build_limit") for name in problem.system.fleet]
-    return {key: problem.parameters.yearly(*key) for key in keys if problem.given(*key)}
+def add_monthly_peaks(model: Model) -> None:
+    if "peak" not in model.variables:
+        return
+    del model.constraints["peak_load"], model.constraints["rival_peak"]
+
+    @model.constraint(*model["peak"].axes, unit="MW", says="the peak load", given=["peak"])
+    def peak_load(area: str, p: int) -> Expression:
+        return model["peak"][area, p] == _peak(model, area, p)
 
 
-def add_yearly_build_limits(model: Model) -> None:
-    assert isinstance(model.problem, MonthlyProblem)
-    limits, januaries = model.problem.by_year, model.periods.where(lambda p: not p % MONTHS)
-    del model.constraints["build_limit"]
-
-    @model.limit(Axis("asset", (name for name, _ in limits)), januaries, unit="MW", says="the build limit")
-    def build_limit(name: str, p: int) -> Expression:
-        most = limits[name, "build_limit"][p // MONTHS]
-        return sum(model["new"][name, p + m] for m in range(MONTHS)) <= most if most < inf else SKIP
+def _peak(model: Model, area: str, p: int) -> Expression:
+    problem = model.problem
+    assert isinstance(problem, MonthlyProblem)
+    if problem.given(located(SYSTEM, area), "peak"):
+        return float(problem.values(located(SYSTEM, area), "peak")[p])
+    demands = (model["demand"][zone, p] for zone in problem.system.zones_of(area))
+    return weighted_sum(zip(problem.peak_shapes[area][p].tolist(), demands, strict=True))
 
 
 def add_falling_credit(model: Model) -> None:
-    """The reserve counts each MW at the first one's credit, less what the curve takes off."""
-    problem = model.problem
+    """The reserve counts each MW at the first one's credit, less what the curve takes off the area's plants."""
+    problem, system = model.problem, model.problem.system
     assert isinstance(problem, MonthlyProblem)
     if not (curves := problem.credit_curves):
         return
-    lost = model.variable("lost_credit", shared := Axis("series", curves), model.periods, unit="MW")
-    model.firm_capacity(lambda area, p: -sum(lost[series, p] for series in curves))
+    groups = {
+        f"{series} in {area}" if area != SYSTEM else series: (area, curve._replace(names=names))
+        for area in problem.areas_with("reserve_margin")
+        for series, curve in curves.items()
+        if (names := [name for name in curve.names if area in system.areas_around[system.assets[name].zone]])
+    }
+    lost = model.variable("lost_credit", shared := Axis("series", groups), model.periods, unit="MW")
+    model.firm_capacity(lambda area, p: -sum(lost[group, p] for group in groups if groups[group][0] == area))
     names = [name for curve in curves.values() for name in curve.names]
     credit, available = model.values(names, "credit"), model.values(names, "availability")
     segments = Axis("segment", range(1, max(curve.slopes.shape[1] for curve in curves.values())))
 
     # Σ credit × capacity − lost ≤ intercept + slope × Σ availability × capacity, for each segment
     @model.constraint(shared, model.periods, segments, unit="MW", says="the credit that falls with size")
-    def credit_curve(series: str, p: int, segment: int) -> Expression:
-        curve, at = curves[series], (p % MONTHS, segment)
+    def credit_curve(group: str, p: int, segment: int) -> Expression:
+        curve, at = groups[group][1], (p % MONTHS, segment)
         fall = weighted_sum(
             (float(credit[name][p] - curve.slopes[at] * available[name][p]), model["capacity"][name, p])
             for name in curve.names
         )
-        return fall - lost[series, p] <= float(curve.intercepts[at])
+        return fall - lost[group, p] <= float(curve.intercepts[at])
 
 
 def add_operating_costs(model: Model) -> None:
@@ -128,27 +143,29 @@ def add_operating_costs(model: Model) -> None:
 
 def add_energy_reserve(model: Model) -> None:
     """`utilisation` limits a year, so it has a rule of its own for `over_years`."""
-    problem, system = model.problem, model.problem.system
-    if not problem.given(SYSTEM, "energy_reserve"):
+    problem, weight = model.problem, model.problem.slots.weight
+    areas, margin = model.areas("energy_reserve")
+    if not areas:
         return
-    margin, weight = model.system_values("energy_reserve"), problem.slots.weight
-    available = {name: problem.capacity_factor(name) @ weight for name in system.plants}
+    plants, reservoirs = model.assets("dispatchable", "variable"), model.assets("reservoir")
+    available = {name: problem.capacity_factor(name) @ weight for name in plants}
     usable = {
         name: np.minimum(hours, problem.values(name, "utilisation") * HOURS_PER_YEAR)
         for name, hours in available.items()
     }
-    bought = _imported(
-        problem, {name: problem.capacity_factor(name) @ weight for name in system.of_kind("import")}
-    )
-    load = problem.load_shape() @ weight
+    outside = {area: _from_outside(model, area, weight) for area in areas}
+    load = {zone: problem.load_shape(zone) @ weight for zone in model.zones}
 
-    # Σ the energy that plants and imports could supply ≥ demand × (1 + reserve)
-    def covered(hours: dict[str, np.ndarray], p: int) -> Expression:
-        possible = weighted_sum((float(hours[name][p]), model["capacity"][name, p]) for name in hours)
-        need = float((1 + margin[p]) * load[p]) * model["demand"][SYSTEM, p]
-        return possible - need >= -bought[p] if bought[p] < inf else SKIP
+    # Σ the energy that plants, imports and lines could supply + what reservoirs do ≥ demand × (1 + reserve)
+    def covered(hours: dict[str, np.ndarray], area: str, p: int) -> Expression:
+        zones = problem.system.zones_of(area)
+        terms = [(float(hours[name][p]), model["capacity"][name, p]) for name in plants.at(*zones)]
+        terms += [(1.0, model["generation"][name, p]) for name in reservoirs.at(*zones)]
+        terms += [(-float((1 + margin[area][p]) * load[zone][p]), model["demand"][zone, p]) for zone in zones]
+        return outside[area](weighted_sum(terms), p)
 
     need = model.constraint(
+        areas,
         model.periods,
         unit="MWh/yr",
         role="need",
@@ -157,43 +174,50 @@ def add_energy_reserve(model: Model) -> None:
     )
 
     @need
-    def energy_reserve(p: int) -> Expression:
-        return covered(available, p)
+    def energy_reserve(area: str, p: int) -> Expression:
+        return covered(available, area, p)
 
     @need
-    def usable_energy_reserve(p: int) -> Expression:
-        return covered(usable, p)
+    def usable_energy_reserve(area: str, p: int) -> Expression:
+        return covered(usable, area, p)
 
 
 def add_negative_reserve(model: Model) -> None:
-    problem, system = model.problem, model.problem.system
-    if not problem.given(SYSTEM, "negative_reserve"):
+    problem, shares = model.problem, model.problem.slots.weight / HOURS_PER_YEAR
+    areas, share = model.areas("negative_reserve")
+    if not areas:
         return
-    share, shares = model.system_values("negative_reserve"), problem.slots.weight / HOURS_PER_YEAR
-    depth = {
-        name: problem.capacity_factor(name) @ shares * (1 - problem.values(name, "min_output"))
-        for name in system.of_kind("dispatchable", "storage")
-    }
-    bought = _imported(
-        problem, {name: problem.capacity_factor(name) @ shares for name in system.of_kind("import")}
-    )
-    stated = model.system_values("peak") if problem.given(SYSTEM, "peak") else None
-    peak_per_demand = problem.peak_per_demand().tolist()
+    flexible, depth = model.assets("dispatchable", "reservoir", "storage"), {}
+    for name in flexible:
+        most = problem.capacity_factor(name) @ shares
+        least = np.maximum(most * problem.values(name, "min_output"), problem.values(name, "must_run"))
+        depth[name] = (most - least).clip(0)
+    outside = {area: _from_outside(model, area, shares) for area in areas}
 
     # Σ (1 − min_output) × available capacity ≥ peak × reserve
     @model.constraint(
-        model.periods, unit="MW", role="need", says="the negative reserve", given=["negative_reserve"]
+        areas, model.periods, unit="MW", role="need", says="the negative reserve", given=["negative_reserve"]
     )
-    def negative_reserve(p: int) -> Expression:
-        room = weighted_sum((float(depth[name][p]), model["capacity"][name, p]) for name in depth)
-        peak = stated[p] if stated else peak_per_demand[p] * model["demand"][SYSTEM, p]
-        return room - share[p] * peak >= -bought[p] if bought[p] < inf else SKIP
+    def negative_reserve(area: str, p: int) -> Expression:
+        names = flexible.at(*problem.system.zones_of(area))
+        room = weighted_sum((float(depth[name][p]), model["capacity"][name, p]) for name in names)
+        return outside[area](room - share[area][p] * _peak(model, area, p), p)
 
 
-def _imported(problem: Problem, per_megawatt: dict[str, np.ndarray]) -> list[float]:
-    """By period, what imports deliver at their limits; endless if one has none."""
-    total = np.zeros(len(problem.timeline))
-    for name, amount in per_megawatt.items():
-        limit = np.where(amount > 0, problem.values(name, "capacity_limit"), 0)
-        total += amount * problem.values(name, "efficiency") * limit
-    return total.tolist()
+def _from_outside(model: Model, area: str, weights: np.ndarray) -> Callable[[Expression, int], Expression]:
+    """The rule that an area's own surplus is made up by imports at their limits, and by lines with their `credit`."""
+    problem, imports = model.problem, model.assets("import").at(*model.problem.system.zones_of(area))
+
+    def worth(name: str) -> np.ndarray:
+        return problem.capacity_factor(name) @ weights * problem.values(name, "efficiency")
+
+    bought = np.array(imports_at_their_limits(problem, area, worth))
+    for name in imports:
+        bought[(problem.tightest(name, "capacity_limit") == inf) & (worth(name) > 0)] = inf
+    lines = {name: problem.credit(name) * weights.sum() for name in lines_into(problem.system, area)}
+
+    def rule(surplus: Expression, p: int) -> Expression:
+        brought = weighted_sum((float(lines[name][p]), model["line_capacity"][name, p]) for name in lines)
+        return surplus + brought >= -float(bought[p]) if bought[p] < inf else SKIP
+
+    return rule

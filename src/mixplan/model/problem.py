@@ -168,8 +168,9 @@ class Problem:
         return means[:, np.newaxis] * self._shape(series)
 
     def price_shape(self, asset: str) -> np.ndarray:
-        """By slot, what an import's `variable_cost` or an export's `revenue` is multiplied by."""
-        return self._shape(self.system.assets[asset].price_series)
+        """By period and slot, what an import's `variable_cost` or an export's `revenue` is multiplied by."""
+        shape = self._shape(self.system.assets[asset].price_series)
+        return np.broadcast_to(shape, (len(self.timeline), len(self.slots)))
 
     def efficiencies(self, store: str) -> tuple[np.ndarray, np.ndarray]:
         """Of charging and of discharging, by period."""

@@ -1,5 +1,7 @@
 """Firm capacity above the coincident peak load of an area."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mixplan.case.areas import SYSTEM, located
@@ -20,7 +22,7 @@ def add_reserve(model: Model) -> None:
     counted = fleet.at(*system.zones_of(*areas))
     credit, imported = (
         {name: problem.credit(name).tolist() for name in counted},
-        {area: _firm_imports(problem, area) for area in areas},
+        {area: imports_at_their_limits(problem, area, problem.credit) for area in areas},
     )
 
     @model.firm_capacity
@@ -69,17 +71,15 @@ def _add_peaks(model: Model, areas: Axis) -> None:
         return peak[area, p] >= load(area, p, at) if count > max(at, 1) else SKIP
 
 
-def _firm_imports(problem: Problem, area: str) -> list[float]:
-    """MW by period. A limit counts if all its zones are in the area, and no purchase counts twice."""
+def imports_at_their_limits(problem: Problem, area: str, worth: Callable[[str], np.ndarray]) -> list[float]:
+    """By period, at a `worth` per MW. A limit counts if all its zones are in the area, and no purchase twice."""
     system, parts = problem.system, dict[frozenset[str], np.ndarray]()
     scopes, zones = problem.scopes("capacity_limit", system.of_kind("import")), system.zones_of(area)
     for scope, names in sorted(scopes.items(), key=lambda item: len(item[1])):
         own = frozenset(names)
         inner = [part for part in parts if part & own]
         if all(system.assets[name].zone in zones for name in own) and all(part <= own for part in inner):
-            firm = np.min([problem.credit(name) for name in own], axis=0) * problem.values(
-                scope, "capacity_limit"
-            )
+            firm = np.min([worth(name) for name in own], axis=0) * problem.values(scope, "capacity_limit")
             within = sum(parts.pop(part) for part in inner)
             parts[own] = np.minimum(firm, within) if sum(map(len, inner)) == len(own) else firm
     return sum(parts.values(), np.zeros(len(problem.timeline))).tolist()

@@ -30,7 +30,7 @@ def _at_the_mean_price(model: Model, family: str, traders: Axis) -> Variable:
 
     @model.constraint(traders, model.periods, unit="MWh/yr", prefix=f"{family}_")
     def by_price(name: str, p: int) -> Expression:
-        weights = model.problem.slots.weight * shape[name]
+        weights = model.problem.slots.weight * shape[name][p]
         return energy[name, p] == model["output"].over_the_year(name, p, weights=weights)
 
     return energy

@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from mixplan.case.system import SYSTEM
+from mixplan.case.limits import tightest
 from mixplan.errors import InputError
 from mixplan.methods.sequences.credit import TRIAL_SHARE
 from mixplan.methods.sequences.fleet import firm_fleet, first, scaled_load
+from mixplan.methods.two_layer.loads import system_load
 from mixplan.model.monthly import MONTHS, CreditCurve, MonthlyProblem
 from mixplan.model.problem import Problem
 from mixplan.series.cut import weather_of
 from mixplan.series.reliability import capacity_credit
-from mixplan.series.spec import LOAD
 
 POINTS = 8
 LARGEST = 4
@@ -23,18 +23,18 @@ def credit_curves(problem: Problem, seed: int) -> dict[str, CreditCurve]:
     system, weather = problem.system, problem.history
     sharing: dict[str, list[str]] = {}
     for name in system.of_kind("variable"):
-        if (series := system.technologies[name].series) and not problem.given(name, "credit"):
+        if (series := system.assets[name].series) and not problem.given(name, "credit"):
             sharing.setdefault(series, []).append(name)
-    if not sharing or not problem.given(SYSTEM, "reserve_margin"):
+    if not sharing or not problem.areas_with("reserve_margin"):
         return {}
     assert weather is not None
-    peak = scaled_load(problem, weather[LOAD].to_numpy()).max()
+    peak = scaled_load(problem, system_load(problem, weather)).max()
     if not peak > 0:
         raise InputError("capacity credit needs a load, but the first period's is 0")
     weather = weather_of(weather, problem.time, seed)
     draws = weather["draw"].nunique() if "draw" in weather else 1
     year, fleet = weather[: len(weather) // draws], firm_fleet(problem, peak)
-    load, months = scaled_load(problem, year[LOAD].to_numpy()), year["time"].dt.month.to_numpy() - 1
+    load, months = scaled_load(problem, system_load(problem, year)), year["time"].dt.month.to_numpy() - 1
     curves = {}
     for series, names in sharing.items():
         sizes, output = _sizes(problem, names, peak), weather[series].to_numpy().reshape(draws, -1)
@@ -64,7 +64,7 @@ def _sizes(problem: Problem, names: list[str], peak: float) -> np.ndarray:
     shares = {name: first(problem, name, "availability") for name in names}
     least = sum(share * first(problem, name, "existing") for name, share in shares.items())
     least = least or TRIAL_SHARE * peak * (max(shares.values()) or 1)
-    most = sum(problem.parameters.yearly(name, "capacity_limit").max() for name in names)
+    most = sum(tightest(problem.system, problem.parameters, name, "capacity_limit").max() for name in names)
     return np.geomspace(least, max(min(most, LARGEST * peak), 1.5 * least), POINTS)
 
 

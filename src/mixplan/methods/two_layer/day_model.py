@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from mixplan.case.system import SYSTEM
 from mixplan.case.vocabulary import define
 from mixplan.methods.two_layer.days import HOURLY, QUARTERLY, QUARTERS, Calendar
+from mixplan.model.axes import BySlot, Only
 from mixplan.model.blocks import declare
 from mixplan.model.build import build
 from mixplan.model.commitment import (
@@ -23,18 +23,20 @@ from mixplan.model.commitment import (
     add_running_limits,
     committed_plants,
 )
-from mixplan.model.core import Model
+from mixplan.model.core import Expression, Model, Rule
 from mixplan.model.lost_load import with_lost_load_price
 from mixplan.model.operating_reserve import add_operating_reserve
 from mixplan.model.problem import Problem
-from mixplan.model.shortfalls import RESERVES, SHORTFALLS
+from mixplan.model.shortfalls import SHORTFALLS, shortfall_places
 from mixplan.model.timeline import Timeline
 from mixplan.series.slots import HOURS_PER_YEAR, Slots
-from mixplan.series.spec import LOAD
 from mixplan.series.typical import HOURS
-from mixplan.solve.program import NONE, Bounds, Program
+from mixplan.solve.program import NONE, Bounds, Family, Program
 
 KINDS = ("lost_load", *SHORTFALLS)
+SIZES = {"capacity": "", "line_capacity": "", "energy_capacity": " energy", "charge_capacity": " charging"}
+"""The families through which a plan's fleet reaches a day, in this order, and what each adds to a name."""
+GIVEN = {"given_fleet": tuple(SIZES), "given_demand": ("demand",)}
 SWITCHING = ("committed", "started", "stopped")
 DAYS_AT_A_TIME = 32
 
@@ -62,8 +64,8 @@ class Layout:
 
     @cached_property
     def shortfalls(self) -> np.ndarray:
-        """By kind and step."""
-        return self.columns("unserved", "shortfall").reshape(len(KINDS), -1)
+        """By place and step."""
+        return self.columns("unserved", "shortfall").reshape(-1, self.program.columns["slot"].max() + 1)
 
 
 @dataclass(frozen=True)
@@ -116,12 +118,12 @@ class Pattern:
     def _built(self, rows: list[int]) -> Program:
         blocks = (add_commitment, add_operating_reserve) if self._check == HOURLY else (add_running_limits,)
         slots = _slots(self._year, self._profiles, rows, self._days)
-        return build(replace(self._year, slots=slots), *blocks, _keep_to_a_day)
+        return _with_given_fleet(build(replace(self._year, slots=slots), *blocks, _keep_to_a_day))
 
     def _cut(self, rows: list[int]) -> None:
         """A span is its own slots' rows and columns, and all that have no slot."""
         pattern, together = self.layout.program, self._built(rows)
-        steps, usual = self._days * self._profiles[LOAD].shape[1], pattern.row_bounds()
+        steps, usual = self._days * _steps(self._profiles), pattern.row_bounds()
         of_row, of_column = (table["slot"].to_numpy() // steps for table in (together.rows, together.columns))
         for number, row in enumerate(rows):
             own_rows, own_columns = (
@@ -161,7 +163,9 @@ class Patterns:
 
     def in_order(self, year: int, row: int, days: int, check: str) -> Program:
         """So many days in a row, which only stored energy ties together."""
-        problem = self._years[year].without(*((name, "ramp") for name in self.operation.system.fleet))
+        problem = self._years[year].without(
+            *((name, "ramp") for name in self.operation.parameters.owners("ramp"))
+        )
         slots = _slots(problem, self.profiles[check], [row], days)
         reserves = [add_operating_reserve] if check == HOURLY else []
         return build(replace(problem, slots=slots), add_running_limits, *reserves)
@@ -202,24 +206,45 @@ class DayModel:
         keys = zip(program.costs["name"], program.costs["parameter"], strict=True)
         return program.cost(np.array([self.problem.values(*key)[0] for key in keys]))
 
-    def load(self, check: str, demand: float) -> np.ndarray:
-        return self.problems[check].load_shape()[0] * demand
+    def load(self, check: str, demand: np.ndarray) -> np.ndarray:
+        """MW by zone and step."""
+        problem = self.problems[check]
+        return np.array([problem.load_shape(zone)[0] for zone in problem.system.zones_of()]) * demand[:, None]
 
-    def flows_of_stores(self, layout: Layout) -> np.ndarray:
-        """The columns of charging and of discharging, each by store and step."""
-        system = self.problem.system
-        stores = [list(system.technologies).index(name) for name in system.of_kind("storage")]
-        discharge = layout.columns("output").reshape(len(system.technologies), -1)[stores]
-        return np.array([layout.columns("charge").reshape(discharge.shape), discharge])
+    @cached_property
+    def places(self) -> list[tuple[str, str]]:
+        """The kind and the area of each shortfall."""
+        shedding = [("lost_load", zone) for zone in self.problem.system.zones_of()]
+        return shedding + shortfall_places(self.problem, SHORTFALLS)
+
+    @cached_property
+    def lossy_lines(self) -> list[str]:
+        """Those that could burn energy by sending it both ways at once."""
+        lines = self.problem.system.lines
+        return [
+            name
+            for name in lines
+            if not lines[name].one_way and self.problem.values(name, "efficiency")[0] < 1
+        ]
+
+    def opposite_flows(self, layout: Layout) -> np.ndarray:
+        """Pairs of columns of which one must be 0, by side, then by store or lossy line, and step."""
+        stores, steps = self.problem.system.of_kind("storage"), layout.shortfalls.shape[1]
+
+        def columns(family: str, names: list[str]) -> np.ndarray:
+            own = layout.program.columns_of(family).reshape(-1, steps)
+            owners = pd.Index(layout.program.columns["name"].iloc[own[:, 0]].to_numpy(object))
+            return layout.first_column + own[owners.get_indexer(names)] if names else own[:0]
+
+        sides = (("charge", "sent_back"), ("output", "sent_forward"))
+        return np.array([np.vstack([columns(a, stores), columns(b, self.lossy_lines)]) for a, b in sides])
 
 
 def operation_of(problem: Problem) -> Problem:
     """The case with a price on all that may fall short, and a demand that each trial sets."""
     system = problem.system.model_copy(update={"has_economy": False, "commitment": "none"})
-    return replace(with_lost_load_price(problem), system=system, economy=None).with_values(
-        {(SYSTEM, "demand"): 1.0}
-        | {(SYSTEM, kind): 0.0 for kind in RESERVES if not problem.given(SYSTEM, kind)}
-    )
+    margins = [(name, "reserve_margin") for name in problem.parameters.owners("reserve_margin")]
+    return replace(with_lost_load_price(problem), system=system, economy=None).without(*margins)
 
 
 def day_totals(program: Program) -> list[str]:
@@ -243,6 +268,36 @@ def _keep_to_a_day(model: Model) -> None:
     for name, variable in model.variables.items():
         if name == "co2_excess" or (variable.family.role == "decision" and not variable.family.derived):
             variable.upper = 0
+        elif variable.family.role == "total" and name in ("bought", "sold"):
+            variable.lower = -np.inf  # Another day may have prices below 0.
+    for name in {"import_cut_off", "export_cut_off"} & model.constraints.keys():
+        model.constraints[name] = replace(
+            model.constraints[name], rule=_in_every_slot(model.constraints[name].rule)
+        )
+
+
+def _in_every_slot(rule: Rule) -> Rule:
+    """All days must have the same rows, so those that a series leaves out are unbounded instead."""
+
+    def unbounded_elsewhere(*keys: object) -> Expression:
+        found: Only = rule(*keys)
+        left, right = found.relation.args
+        return left <= right + BySlot(np.where(found.where, 0, np.inf))
+
+    return unbounded_elsewhere
+
+
+def _with_given_fleet(program: Program) -> Program:
+    """The rows that say what is built and demanded make way for one on each size and each demand."""
+    is_kept = ~program.is_on_fleet | (program.rows["slot"] != NONE).to_numpy()
+    is_kept[program.rows_of("stated_demand")] = False
+    program = replace(program, rows=program.rows[is_kept], matrix=program.matrix[is_kept])
+    identity = sparse.eye_array(len(program.columns), format="csr")
+    for name, families in GIVEN.items():
+        program = program.with_rows(
+            name, Family((), "definition", ""), identity[program.columns_of(*families)], 0
+        )
+    return program
 
 
 def _matrix_numbers(operation: Problem) -> list[tuple[float, ...]]:
@@ -255,15 +310,20 @@ def _matrix_numbers(operation: Problem) -> list[tuple[float, ...]]:
     tracks = [
         track.value
         for (_, parameter), track in operation.parameters.tracks.items()
-        if parameter not in {*bounds, "existing", "peak"} and not define(parameter).is_cost
+        if parameter not in {*bounds, "existing", "peak", "demand"} and not define(parameter).is_cost
     ]
-    return list(zip(*tracks, strict=True))
+    return [tuple(track[year] for track in tracks) for year in range(len(operation.system.years))]
+
+
+def _steps(profiles: dict[str, np.ndarray]) -> int:
+    """In a day."""
+    return next(iter(profiles.values())).shape[1]
 
 
 def _slots(problem: Problem, profiles: dict[str, np.ndarray], rows: list[int], days: int) -> Slots:
     """Each span weighs a whole year, so that its totals are yearly rates."""
-    duration = HOURS / profiles[LOAD].shape[1]
-    count, spans = days * profiles[LOAD].shape[1], np.add.outer(rows, np.arange(days))
+    duration = HOURS / _steps(profiles)
+    count, spans = days * _steps(profiles), np.add.outer(rows, np.arange(days))
     return Slots(
         day=np.repeat(rows, count),
         hour=np.tile(np.arange(count) * duration, len(rows)),
@@ -277,9 +337,9 @@ def _slots(problem: Problem, profiles: dict[str, np.ndarray], rows: list[int], d
 
 def _joined(coarse: Program, fine: Program) -> Form:
     """Both dispatches, with one fleet, one demand and one commitment."""
-    kept = np.setdiff1d(np.arange(len(fine.rows)), fine.rows_of("fleet_size", "stated_demand"))
+    kept = np.setdiff1d(np.arange(len(fine.rows)), fine.rows_of(*GIVEN))
     fine = replace(fine, rows=fine.rows.iloc[kept].reset_index(drop=True), matrix=fine.matrix[kept])
-    shared = ("capacity", "demand")
+    shared = (*SIZES, "demand")
     leaders = np.r_[
         coarse.columns_of(*shared, "started"), np.repeat(coarse.columns_of("committed"), QUARTERS)
     ]

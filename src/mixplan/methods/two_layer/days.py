@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from mixplan.errors import Faults
+from mixplan.methods.two_layer.loads import system_load
 from mixplan.methods.two_layer.settings import PEAK_DAY
 from mixplan.model.monthly import MONTHS
 from mixplan.model.problem import Problem
-from mixplan.series.slots import series_names, step_hours
+from mixplan.series.slots import load_names, series_names, step_hours, unit_of
 from mixplan.series.spec import LOAD
 from mixplan.series.typical import HOURS, Days, group_days
 
@@ -72,7 +73,7 @@ class Calendar:
 
 def check_series(problem: Problem) -> None:
     history, faults = problem.history, Faults()
-    if history is None or LOAD not in history:
+    if history is None or not load_names(history):
         faults.add(f"two_layer operates the grid day by day, so the case needs a series named {LOAD}")
     elif (step := step_hours(history)) > 1:
         faults.add(f"two_layer needs series of an hour or finer, but their coarsest step is {step:g} h")
@@ -89,7 +90,8 @@ def read_calendar(problem: Problem, seed: int) -> Calendar:
     if problem.time.weather == "generated":
         from mixplan.series.sequences.generator import fit
 
-        sources = dict.fromkeys(sources, fit(history).year(0, seed, "15min")) | {LOAD: history}
+        year = fit(history).year(0, seed, "15min")
+        sources |= {name: year for name in sources if name in year and unit_of(name, history) == "share"}
     step = step_hours(history)
     if other := [name for name, table in sources.items() if step_hours(table) != 1 / QUARTERS]:
         made = "straight lines" if step > 1 / QUARTERS else "their means"
@@ -105,10 +107,11 @@ def read_calendar(problem: Problem, seed: int) -> Calendar:
     hourly = hourly.loc[quarterly.index[::QUARTERS]].rename_axis("time").reset_index()
     days = Days.of(hourly)
     if len(left_out := history[~history["time"].dt.floor("D").isin(quarterly.index)]):
+        reach = system_load(problem, left_out).max() / system_load(problem, history).max()
         log.warning(
             f"two_layer operates whole days only, so {len(left_out) * step:g} h of the series, on "
             f"{', '.join(left_out['time'].dt.strftime('%Y-%m-%d').unique()[:3])}, are left out and not checked; "
-            f"their load reaches {left_out[LOAD].max() / history[LOAD].max():.0%} of the peak"
+            f"their load reaches {reach:.0%} of the peak"
         )
     return Calendar(
         pd.DatetimeIndex(days.calendar["date"]),
@@ -151,7 +154,7 @@ def _choose(problem: Problem, hourly: pd.DataFrame, days: Days, seed: int) -> di
     """A group's mean day would be smoother than any real one, so its most central member stands for it."""
     if problem.time.mode == "full":
         labels = days.calendar["date"].dt.strftime("%Y-%m-%d").to_numpy(object)
-        labels[np.argmax(days.profiles[LOAD].max(axis=1))] = PEAK_DAY
+        labels[np.argmax(system_load(problem, days.profiles).max(axis=1))] = PEAK_DAY
     else:
         labels = group_days(hourly, problem.time, seed)["day"].to_numpy()
     features = np.hstack([values / (np.ptp(values) or 1) for values in days.profiles.values()])

@@ -20,8 +20,9 @@ class Fleets:
     """A plan as the lower layer meets it."""
 
     in_service: np.ndarray
-    """MW, by month and technology."""
+    """The `SIZES`, by month."""
     demands: np.ndarray
+    """By month and zone."""
     opening: np.ndarray
     """The ledger's columns before any day is entered."""
 
@@ -93,7 +94,8 @@ class Duties:
         return [
             replace(duty, shares=np.zeros(MONTHS))
             for year in self._years(fleets)
-            for duty in self._of(fleets, year, *stated_peak_days(self.calendar, year))
+            for area in year.problem.areas_with("peak")
+            for duty in self._of(fleets, year, *stated_peak_days(self.calendar, year, area))
         ]
 
     def _years(self, fleets: Fleets) -> Iterator[Year]:
@@ -101,15 +103,17 @@ class Duties:
             months = index * MONTHS + self.calendar.first_months
             yield Year(self.patterns.operation, index, fleets.in_service[months], fleets.demands[months])
 
-    def _of(self, fleets: Fleets, year: Year, labels: dict[int, str], lift: float = 1.0) -> list[Duty]:
+    def _of(
+        self, fleets: Fleets, year: Year, labels: dict[int, str], lift: np.ndarray | float = 1.0
+    ) -> list[Duty]:
         duties, steering = [], self.steering[year.index]
         for row in sorted(labels):
             stands_for = [year.index * MONTHS + month for month in self.calendar.months_of(row)]
-            alike: dict[tuple[bytes, float], list[int]] = {}
+            alike: dict[tuple[bytes, bytes], list[int]] = {}
             for month in stands_for:
-                alike.setdefault((fleets.in_service[month].tobytes(), fleets.demands[month]), []).append(
-                    month
-                )
+                alike.setdefault(
+                    (fleets.in_service[month].tobytes(), fleets.demands[month].tobytes()), []
+                ).append(month)
             for months in alike.values():
                 trial = Trial(
                     self.patterns.model(year.index, row),

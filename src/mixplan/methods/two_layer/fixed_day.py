@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
+from mixplan.methods.two_layer.day_model import GIVEN, SIZES
 from mixplan.methods.two_layer.operate import solved
 from mixplan.methods.two_layer.trial import Trial
 from mixplan.solve.backend import SolverError
@@ -42,7 +43,7 @@ class FixedDay:
         if objective is not None:
             self.cost[layout.totals] += objective.prices @ trial.steering.uses
         lower, upper = (side.copy() for side in layout.program.row_bounds())
-        upper[layout.rows("fleet_size", "stated_demand")] = np.r_[trial.fleet, trial.demand]
+        upper[layout.rows(*GIVEN)] = np.r_[trial.fleet, trial.demand]
         sizes = column_sizes(layout.program.matrix, bound_magnitudes(lower, upper), ~self._is_free)
         self._sizes = sizes[self._free]
         self._loaded: sparse.csr_array | None = None
@@ -51,9 +52,10 @@ class FixedDay:
         """Fixed columns without a value are 0. The solution has all of the day's columns and rows."""
         layout, own = self.layout, self._pattern.of(trial.model.row)
         x = np.zeros(len(self._is_free))
-        for family, values in ({"capacity": trial.fleet, "demand": np.array(trial.demand)} | fixed).items():
+        x[layout.columns(*SIZES, "demand")] = np.r_[trial.fleet, trial.demand]
+        for family, values in fixed.items():
             x[layout.columns(family)] = values.ravel()
-        # Only a committed plant with a series of its own changes the free columns from day to day.
+        # Only a committed plant or a trade with a series of its own changes the free columns from day to day.
         matrix = layout.program.matrix
         wanted = sparse.csr_array(matrix + own.matrix) if self._is_free[own.matrix.indices].any() else matrix
         if wanted is not self._loaded:
@@ -68,7 +70,7 @@ class FixedDay:
             columns = self._place[pinned[0]]
             least.value[columns] = np.maximum(least.value[columns], pinned[1])
             most.value[columns] = np.minimum(most.value[columns], pinned[1])
-        noise = TOLERANCE * 1e-3 * trial.model.load(self._check, trial.demand).max()
+        noise = TOLERANCE * 1e-3 * trial.peak(self._check)
         if (least.value - most.value).max() > noise or (
             np.maximum(lower, -upper)[self._settled] > noise
         ).any():
@@ -91,9 +93,9 @@ class FixedDay:
         return Solution("optimal", x, found.objective, 0.0, duals)
 
     def gains(self, trial: Trial, solution: Solution) -> np.ndarray:
-        """By how much a MW more of each technology lowers the objective."""
+        """By how much a unit more of each size lowers the objective."""
         matrix = self.layout.program.matrix + self._pattern.of(trial.model.row).matrix
-        return (solution.duals @ matrix)[self.layout.columns("capacity")]
+        return (solution.duals @ matrix)[self.layout.columns(*SIZES)]
 
     def _load(self, trial: Trial, matrix: sparse.csr_array) -> None:
         own, self._loaded = sparse.csr_array(matrix[:, self._free]), matrix

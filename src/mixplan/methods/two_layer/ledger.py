@@ -8,13 +8,14 @@ from scipy import sparse
 
 from mixplan.case.system import SYSTEM
 from mixplan.methods.operating.penalties import SHARE_OF_SHEDDING, penalties_of
-from mixplan.methods.two_layer.day_model import day_totals
+from mixplan.methods.two_layer.day_model import SIZES, day_totals
 from mixplan.methods.two_layer.months import monthly_problem
 from mixplan.methods.two_layer.trial import FIRM, NOISE, Steering
 from mixplan.model.build import build
 from mixplan.model.lost_load import with_lost_load_price
 from mixplan.model.monthly import MONTHS, add_operating_costs, over_years, yearly_limits
 from mixplan.model.problem import Problem
+from mixplan.model.reported import with_zone
 from mixplan.solve.program import NONE, Program
 from mixplan.tables import with_units
 
@@ -89,9 +90,9 @@ class Ledger:
         return np.where((excess > NOISE * (size + 1)) & ~self.is_priced, excess, 0)
 
     def capacity_gains(self, limit: int) -> np.ndarray:
-        """By month and technology, how much a MW widens the limit itself, as it does `utilisation`."""
+        """By month and size, how much a unit widens the limit itself, as it does `utilisation`."""
         row = self.matrix[[limit]].toarray()[0]
-        return -row[self.program.columns_of("capacity")].reshape(-1, self.months).T
+        return -row[self.program.columns_of(*SIZES)].reshape(-1, self.months).T
 
     def table(self, breaches: list[Breach]) -> pd.DataFrame:
         rows, problem = [], self.problem
@@ -109,14 +110,18 @@ class Ledger:
                 }
             )
         columns = ["cap", "name", "year", "excess", "unit", "proven"]
-        return with_units(pd.DataFrame(rows, columns=columns), excess="see unit")
+        table = with_zone(pd.DataFrame(rows, columns=columns), "name", problem.system)
+        return with_units(table, excess="see unit")
 
     def _entries(self) -> sparse.csr_array:
         """From totals by month to columns. The technologies' CO2 is also part of the year's and the horizon's."""
         columns, count = self.program.columns_of, self._totals.size
         direct = np.flatnonzero(np.isin(self._totals.ravel(), columns("direct_co2")))
-        rows = np.r_[self._totals.ravel(), columns("co2"), np.repeat(columns("total_co2"), self.months)]
-        amounts = np.r_[np.ones(count + self.months), self.problem.timeline.lengths]
+        months = direct // self._totals.shape[1]
+        rows = np.r_[
+            self._totals.ravel(), columns("co2")[months], np.repeat(columns("total_co2"), len(direct))
+        ]
+        amounts = np.r_[np.ones(count + len(direct)), self.problem.timeline.lengths[months]]
         shape = (len(self.program.columns), count)
         return sparse.csr_array((amounts, (rows, np.r_[np.arange(count), direct, direct])), shape=shape)
 

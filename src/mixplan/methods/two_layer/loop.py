@@ -98,12 +98,12 @@ def _tighten_for_days(upper: UpperLayer, lower: LowerLayer, current: Round) -> N
 
     def rules(failure: Outcome) -> list[Rule]:
         duty = failure.duty
-        return rules_for(duty.trial, failure.verdict.failed or "", upper.buildable(duty.months[0]))
+        return rules_for(duty.trial, failure.verdict.failed or "", upper.buildable[duty.months[0]])
 
     for failure, found in zip(worst, lower.side_by_side(rules, worst), strict=True):
         for rule in found:
             upper.tighten(rule, failure.duty.stands_for)
-        words = [rule.in_words(upper.problem.system.fleet) for rule in found]
+        words = [rule.in_words(upper.names) for rule in found]
         current.tightened[failure.duty.trial.key] = "; ".join(words)
 
 
@@ -112,13 +112,14 @@ def _tighten_for_limit(
 ) -> None:
     """By rules on the fleet where more capacity lowers the days' least use, and else by the limit's own row."""
     fleets, ledger = upper.fleets(current.solution), lower.ledger
-    buildable = np.array([upper.buildable(month) for month in range(len(fleets))])
-    rules = rules_for_excess(fleets, *lower.least_use(current.operated, breach.limit), buildable, excess)
+    rules = rules_for_excess(
+        fleets, *lower.least_use(current.operated, breach.limit), upper.buildable, excess
+    )
     for month, rule in rules.items():
         upper.tighten(rule, [month])
     if rules:
         month, rule = next(iter(rules.items()))
-        first = f"{rule.in_words(upper.problem.system.fleet)} in {upper.program.periods[month]}"
+        first = f"{rule.in_words(upper.names)} in {upper.program.periods[month]}"
         current.tightened[breach.limit] = first + (f", and {len(rules) - 1} more" if len(rules) > 1 else "")
         return
     here, there = ledger.shared_columns(upper.program)

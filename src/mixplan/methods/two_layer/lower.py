@@ -81,7 +81,7 @@ class LowerLayer:
         return Operated(outcomes + further, account, breaches, ledger.program.cost()[starts] @ added.clip(0))
 
     def least_use(self, operated: Operated, limit: int) -> tuple[np.ndarray, np.ndarray]:
-        """By month, the least that the days could draw of a limit, and what a MW more of each technology saves."""
+        """By month, the least that the days could draw of a limit, and what a unit more of each size saves."""
         days = [
             each.duty
             for each in operated.outcomes

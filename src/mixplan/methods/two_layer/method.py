@@ -2,10 +2,14 @@
 
 import logging
 
-from mixplan.case.system import SYSTEM
+import numpy as np
+
+from mixplan.case.areas import SYSTEM, located
+from mixplan.errors import InputError
 from mixplan.methods.task import MAIN, Programs, Task
 from mixplan.methods.two_layer.credit import credit_curves
 from mixplan.methods.two_layer.days import check_series, read_calendar
+from mixplan.methods.two_layer.loads import load_shapes
 from mixplan.methods.two_layer.loop import Run, alternate
 from mixplan.methods.two_layer.lower import LowerLayer
 from mixplan.methods.two_layer.months import monthly_problem, warn_of_absent_months
@@ -22,20 +26,34 @@ log = logging.getLogger(__name__)
 
 def check(problem: Problem, settings: Settings) -> None:
     check_series(problem)
+    system = problem.system
+    if (system.lists_plants or system.period_values == "mean") and len(system.periods) < len(system.years):
+        what = "`plants`" if system.lists_plants else "`period_values: mean`"
+        raise InputError(
+            f"two_layer operates each year, and {what} would give it the mean of a period's years; "
+            f"set `periods: {{start: {system.periods[0]}}}` in the study"
+        )
     warn_of_absent_months(problem)
     if divisible := [name for name in committed_plants(problem) if not problem.given(name, "unit_size")]:
         log.warning(
             f"there is no `unit_size` for {', '.join(divisible)}, so any part of that capacity may run alone, "
             "which makes the checks easier to pass"
         )
-    if problem.given(SYSTEM, "peak") and not problem.system.has_economy:
-        highest, stated = problem.peak_per_demand() * problem.demand(), problem.values(SYSTEM, "peak")
-        if (ratios := highest / stated.clip(1e-9)).max() > 1 + settings.tolerance + 1e-6:
-            period = ratios.argmax()
-            log.warning(
-                f"the load reaches {highest[period]:,.0f} MW in {problem.timeline.years[period]}, above the "
-                f"stated `peak` of {stated[period]:,.0f} MW; the days are operated with the load as it is"
-            )
+    for area in [] if system.has_economy else problem.areas_with("peak"):
+        _warn_of_a_low_peak(problem, area, settings.tolerance)
+
+
+def _warn_of_a_low_peak(problem: Problem, area: str, tolerance: float) -> None:
+    assert problem.history is not None
+    demands = np.array([problem.demand(zone) for zone in problem.system.zones_of(area)])
+    highest = (load_shapes(problem, problem.history, area) @ demands).max(axis=0)
+    stated = problem.values(located(SYSTEM, area), "peak")
+    if (ratios := highest / stated.clip(1e-9)).max() > 1 + tolerance + 1e-6:
+        period, whose = ratios.argmax(), "" if area == SYSTEM else f" of {area}"
+        log.warning(
+            f"the load{whose} reaches {highest[period]:,.0f} MW in {problem.timeline.years[period]}, above the "
+            f"stated `peak` of {stated[period]:,.0f} MW; the days are operated with the load as it is"
+        )
 
 
 def formulate(problem: Problem, settings: Settings) -> Programs:
@@ -77,9 +95,10 @@ def _failure_in_words(run: Run, lower: LowerLayer) -> str:
     if operated.failures:
         failure = max(operated.failures, key=lambda failure: worst_shortfall(failure).amount)
         worst, day = worst_shortfall(failure), "{day}, {year}-{month:02}".format(**when(failure))
+        where = f" in {worst.zone}" if worst.zone not in (None, "", SYSTEM) else ""
         faults.append(
             f"{len(operated.failures)} of {len(operated.outcomes)} checks fail, worst the {worst.check} "
-            f"one, with {worst.amount:,.1f} MW short in `{worst.shortfall}` ({day})"
+            f"one, with {worst.amount:,.1f} MW short in `{worst.shortfall}`{where} ({day})"
         )
     if operated.breaches:
         more = f" and {len(operated.breaches) - 1} more" if len(operated.breaches) > 1 else ""

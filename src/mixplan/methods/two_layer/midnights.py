@@ -6,7 +6,7 @@ from math import ceil
 
 import numpy as np
 
-from mixplan.methods.two_layer.day_model import SWITCHING, Patterns
+from mixplan.methods.two_layer.day_model import SIZES, SWITCHING, Patterns
 from mixplan.methods.two_layer.days import HOURLY, Calendar
 from mixplan.methods.two_layer.duties import Duty, Outcome
 from mixplan.methods.two_layer.screen import switching
@@ -78,7 +78,8 @@ class Midnights:
         for span, parameter in _cut_short(days):
             yield span, replace(self._together(days[span], np.maximum), cut_short=(parameter,))
         system = self.patterns.operation.system
-        if any(day.duty.trial.fleet[np.isin(system.fleet, system.of_kind("storage"))].any() for day in days):
+        stores = np.flatnonzero(np.isin(system.fleet, system.of_kind("storage")))
+        if any(day.duty.trial.fleet[stores].any() for day in days):
             for check in dict.fromkeys((HOURLY, self.calendar.counted)):
                 for span, is_proven in short_of_energy(self.patterns, days, check):
                     # The larger of two months' fleets could hide what is known to fail.
@@ -135,7 +136,7 @@ def _joins(both: Trial, days: list[Outcome], check: str) -> bool:
         np.hstack([day.verdict.schedules[check].values["output"] for day in days]),
     )
     x = np.zeros(len(layout.program.columns))
-    x[layout.columns("capacity")], x[layout.columns("output")] = both.fleet, output.ravel()
+    x[layout.columns(*SIZES)], x[layout.columns("output")] = both.fleet, output.ravel()
     like, odd = np.concatenate([_running(day, check) for day in days], axis=2)
     if len(layout.columns("odd_size")):
         lumpy = [model.plants.index(name) for name in model.lumpy]
@@ -143,9 +144,9 @@ def _joins(both: Trial, days: list[Outcome], check: str) -> bool:
         x[layout.columns("odd_size", *ODD_SWITCHING)] = np.r_[both.odd_sizes, np.ravel(switching(odd[lumpy]))]
     x[layout.columns(*SWITCHING)] = np.ravel(np.add(switching(like), switching(odd)))
     activity = layout.program.matrix @ x
-    if any(model.problem.system.technologies[name].series for name in model.plants):
+    if any(model.problem.system.assets[name].series for name in model.plants):
         activity += pattern.of(model.row).matrix @ x
     rows = layout.rows(*ACROSS_MIDNIGHT)
     lower, upper = layout.program.row_bounds(rows)
     miss = np.maximum(lower - activity[rows], activity[rows] - upper).max(initial=0)
-    return bool(miss <= NOISE * model.load(HOURLY, both.demand).max())
+    return bool(miss <= NOISE * both.peak())

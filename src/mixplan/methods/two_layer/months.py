@@ -2,18 +2,20 @@
 
 import logging
 from dataclasses import fields, replace
+from itertools import cycle
 
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
+from mixplan.case.areas import SYSTEM, located
 from mixplan.case.parameters import Key
-from mixplan.case.system import SYSTEM
-from mixplan.model.monthly import MONTHS, CreditCurve, MonthlyProblem, build_limits
+from mixplan.methods.two_layer.loads import load_shapes, system_load, zone_sizes
+from mixplan.model.monthly import MONTHS, CreditCurve, MonthlyProblem
 from mixplan.model.problem import Problem
 from mixplan.model.timeline import Timeline
 from mixplan.series.slots import HOURS_PER_YEAR, Slots, load_levels, series_names
-from mixplan.series.spec import LOAD
+from mixplan.series.spec import is_load
 from mixplan.series.typical import HOURS
 
 log = logging.getLogger(__name__)
@@ -24,35 +26,34 @@ SORTING_SHARE = 0.5
 
 def monthly_problem(problem: Problem, credit: dict[str, CreditCurve] | None, blocks: int) -> MonthlyProblem:
     """With no `credit`, a variable technology counts with its mean output."""
-    history, system = _history(problem), problem.system
-    timeline, years = Timeline.monthly(system), len(system.years)
-    slots = _slots(problem, blocks)
     # Blocks are not neighbours in time, so ramps and commitment are left to the lower layer.
-    system = system.model_copy(update={"commitment": "none"})
-    plain = replace(problem, system=system, timeline=timeline, slots=slots)
-
-    peaks = np.tile(_peaks(history) / slots.peak_load, years)
+    system = problem.system.model_copy(update={"commitment": "none"})
+    plain = replace(problem, system=system, timeline=Timeline.monthly(system), slots=_slots(problem, blocks))
+    plain = plain.without(*((name, "ramp") for name in problem.parameters.owners("ramp")))
     by_month: dict[Key, np.ndarray] = {}
-    if problem.given(SYSTEM, "peak"):
-        by_month[SYSTEM, "peak"] = peaks * plain.values(SYSTEM, "peak")
+    shapes = {}
+    for area in {*problem.areas_with("reserve_margin"), *problem.areas_with("negative_reserve")}:
+        shapes[area] = _peak_shapes(plain, area)
+        if problem.given(name := located(SYSTEM, area), "peak"):
+            peaks = (shapes[area] * zone_sizes(plain, area)).sum(axis=1).reshape(-1, MONTHS)
+            shares = (peaks / peaks.max(axis=1, keepdims=True)).ravel()
+            by_month[name, "peak"] = shares * plain.values(name, "peak")
     for name, share in in_service(problem).items():
         by_month[name, "availability"] = share * plain.values(name, "availability")
         by_month[name, "credit"] = share * _credit(plain, name, credit)
-    limits = build_limits(problem)
-    ramps = [(name, "ramp") for name in system.fleet]
-    plain = plain.without(*limits, *ramps)
+        if problem.given(name, "must_run"):
+            by_month[name, "must_run"] = share * plain.values(name, "must_run")
     return MonthlyProblem(
         **{field.name: getattr(plain, field.name) for field in fields(Problem)},
         by_month=by_month,
-        by_year=limits,
-        peak_shares=peaks,
+        peak_shapes=shapes,
         credit_curves=credit or {},
     )
 
 
 def in_service(problem: Problem) -> dict[str, np.ndarray]:
-    """By technology and month of the horizon, the share of capacity that is not in maintenance."""
-    peaks = _peaks(_history(problem))
+    """By asset and month of the horizon, the share of capacity that is not in maintenance."""
+    peaks = np.array([system_load(problem, month).max() for month in _months(_history(problem))])
     return {
         name: np.concatenate(
             [
@@ -81,7 +82,7 @@ def _levelled(share: float, peaks: np.ndarray) -> np.ndarray:
 
 
 def _credit(problem: Problem, name: str, credit: dict[str, CreditCurve] | None) -> np.ndarray:
-    technology = problem.system.technologies[name]
+    technology = problem.system.assets[name]
     expected = np.minimum(problem.capacity_factor(name).mean(axis=1), problem.values(name, "utilisation"))
     if technology.kind == "variable" and credit is None:
         return expected
@@ -98,12 +99,13 @@ def _slots(problem: Problem, blocks: int) -> Slots:
     """Each month's steps, sorted by net load and cut into equal blocks. Together they last a day, for storage."""
     history, system = _history(problem), problem.system
     names, (mean_loads, peak_load) = series_names(history), load_levels(history)
-    mean_load = mean_loads[LOAD]
     weather = sorted(
-        {system.technologies[name].series or LOAD for name in system.of_kind("variable")} - {LOAD}
+        {series for name in system.of_kind("variable") if (series := system.assets[name].series)}
     )
+    weather = [series for series in weather if not is_load(series)]
     sizes = (history[weather] / history[weather].mean().clip(lower=1e-9)).mean(axis=1).fillna(0)
-    ordered = history.iloc[np.argsort(history[LOAD] / mean_load - SORTING_SHARE * sizes, kind="stable")]
+    net = system_load(problem, history) - SORTING_SHARE * sizes.to_numpy(float)
+    ordered = history.iloc[np.argsort(net, kind="stable")]
     means = np.array(
         [
             # Each step is cut into as many pieces as there are blocks, so that any number of steps divides evenly.
@@ -115,7 +117,8 @@ def _slots(problem: Problem, blocks: int) -> Slots:
     )
     profiles = {name: np.tile(means[..., index], (len(system.years), 1)) for index, name in enumerate(names)}
     # Months weigh the same, though they differ in length, and must still add up to the year's demand.
-    profiles[LOAD] *= mean_load / profiles[LOAD].mean()
+    for name, mean in mean_loads.items():
+        profiles[name] *= mean / (profiles[name].mean() or 1)
     hours, weights = np.full(blocks, HOURS / blocks), np.full(blocks, HOURS_PER_YEAR / blocks)
     return Slots(
         np.full(blocks, "month", object),
@@ -128,8 +131,10 @@ def _slots(problem: Problem, blocks: int) -> Slots:
     )
 
 
-def _peaks(history: pd.DataFrame) -> np.ndarray:
-    return np.array([month[LOAD].max() for month in _months(history)], dtype=float)
+def _peak_shapes(monthly: Problem, area: str) -> np.ndarray:
+    shapes = [load_shapes(monthly, month, area) for month in _months(_history(monthly))]
+    sizes = zone_sizes(monthly, area)
+    return np.array([own[np.argmax(own @ size)] for own, size in zip(cycle(shapes), sizes)])
 
 
 def _months(history: pd.DataFrame) -> list[pd.DataFrame]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import Form
+from mixplan.methods.two_layer.day_model import GIVEN, Form
 from mixplan.methods.two_layer.days import HOURLY, QUARTERLY
 from mixplan.methods.two_layer.trial import Schedule, Trial, Verdict
 from mixplan.solve.backend import SolverError
@@ -42,13 +42,13 @@ def day_solver(
 ) -> Solver:
     """A new one each time, so that no answer depends on which was found before it.
 
-    With `store_power`, the most that any store could have, each chooses one direction in each step.
+    With `store_power`, the most that any store or line could have, each chooses one direction in each step.
     """
     program, first = form.program, form.first
     lower, upper, row_lower, row_upper = (
         side.copy() for side in (*program.column_bounds(), *program.row_bounds())
     )
-    given = first.rows("fleet_size", "stated_demand")
+    given = first.rows(*GIVEN)
     row_lower[given] = row_upper[given] = np.r_[trial.fleet, trial.demand]
     for check, layout in form.layouts.items():
         upper[layout.shortfalls] = trial.allowance(check, leeway[check])
@@ -61,7 +61,7 @@ def day_solver(
     matrix = sparse.csr_array(program.matrix @ sparse.diags_array(sizes))
     if store_power is not None:
         # charge ≤ power × charging, and discharge ≤ power × (1 − charging)
-        flows = np.concatenate([trial.model.flows_of_stores(each) for each in form.layouts.values()], axis=2)
+        flows = np.concatenate([trial.model.opposite_flows(each) for each in form.layouts.values()], axis=2)
         count, chosen = flows[0].size, sparse.eye_array(len(lower), format="csr")
         power = store_power * sparse.eye_array(count)
         blocks = [[matrix, None], [chosen[flows[0].ravel()], -power], [chosen[flows[1].ravel()], power]]
@@ -97,7 +97,7 @@ def _first_feasible(trial: Trial, attempts: list[Leeway]) -> tuple[dict[str, Sch
 
 
 def _schedules(trial: Trial, form: Form, leeway: Leeway, fixed: dict[str, np.ndarray]) -> dict[str, Schedule]:
-    """Empty if there are none. A store that runs both ways keeps its net direction or, failing that, chooses."""
+    """Empty if there are none. What runs both ways keeps its net direction or, failing that, chooses."""
     gap = trial.gap(max(leeway.values()))
     solver = _priced(trial, form, day_solver(trial, form, leeway, gap=gap), fixed)
     solution = solved(solver)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import Form
+from mixplan.methods.two_layer.day_model import SIZES, Form
 from mixplan.methods.two_layer.days import HOURLY, QUARTERLY
 from mixplan.methods.two_layer.operate import day_solver, solved
 from mixplan.methods.two_layer.trial import NOISE, Trial
+from mixplan.model.shortfalls import OF_PLANTS
 from mixplan.solve.scaling import TYPICAL_VALUE
 
 LARGEST_STORE = 2
@@ -18,21 +19,27 @@ LARGEST_STORE = 2
 @dataclass(frozen=True)
 class Rule:
     weights: np.ndarray
-    """What a MW of each technology does for the day, beside one of the best."""
+    """What a unit of each size does for the day, beside the one that matters most. Below 0 where it harms."""
     least: float
 
     @classmethod
     def beyond(cls, fleet: np.ndarray, gains: np.ndarray, missing: float) -> "Rule":
-        weights = np.where(gains > NOISE * gains.max(), gains / gains.max(), 0)
-        return cls(weights, float(weights @ fleet + missing / gains.max()))
+        largest = np.abs(gains).max()
+        weights = np.where(np.abs(gains) > NOISE * largest, gains / largest, 0)
+        return cls(weights, float(weights @ fleet + missing / largest))
+
+    def is_like(self, other: "Rule") -> bool:
+        return np.allclose(np.r_[self.weights, self.least], np.r_[other.weights, other.least])
 
     def in_words(self, names: list[str]) -> str:
         terms = [
-            name if f"{weight:.3g}" == "1" else f"{weight:.3g} {name}"
+            f"{'+' if weight > 0 else '−'} {name if f'{abs(weight):.3g}' == '1' else f'{abs(weight):.3g} {name}'}"
             for name, weight in zip(names, self.weights, strict=True)
             if weight
         ]
-        return f"{' + '.join(terms)} ≥ {self.least:,.{0 if self.least >= 1000 else 2}f} MW"
+        return (
+            f"{' '.join(terms).removeprefix('+ ')} ≥ {self.least:,.{0 if abs(self.least) >= 1000 else 2}f} MW"
+        )
 
 
 def rules_for(trial: Trial, failed: str, buildable: np.ndarray) -> list[Rule]:
@@ -50,25 +57,49 @@ def rules_for_excess(
 
     One rule on the year's sum would be met by a single month, with more than that month could ever save.
     """
-    helps = ((gains > NOISE * np.abs(gains).max(initial=0)) & buildable).any(axis=1) & (uses > 0)
+    helps = ((gains > NOISE * np.abs(gains).max(initial=0)) & buildable).any(axis=1) & (uses != 0)
     return {
-        int(month): Rule.beyond(fleets[month], gains[month], excess * uses[month] / uses[helps].sum())
+        int(month): Rule.beyond(
+            fleets[month], gains[month], excess * abs(uses[month]) / np.abs(uses[helps]).sum()
+        )
         for month in np.flatnonzero(helps)
     }
 
 
 def _from_duals(trial: Trial, form: Form) -> list[Rule]:
-    """With divisible units the worst shortfall is convex in the fleet, so its tangent bars no fleet without one."""
+    """With divisible units the worst shortfall is convex in the fleet, so its tangent bars no fleet without one.
+
+    One is for the sum over all areas. That could be met in any of them, so each that is short has its own too.
+    """
+    places, zones = trial.model.places, trial.model.problem.system.zones_of()
+    counted = [at for at, (kind, area) in enumerate(places) if kind not in OF_PLANTS or area in zones]
+    rules, short = _tangent(trial, form, counted)
+    for area in dict.fromkeys(places[at][1] for at in short) if len(zones) > 1 else ():
+        own, _ = _tangent(trial, form, [at for at in counted if places[at][1] == area])
+        rules += [rule for rule in own if not any(map(rule.is_like, rules))]
+    return rules
+
+
+def _tangent(trial: Trial, form: Form, counted: list[int]) -> tuple[list[Rule], list[int]]:
+    """To the largest sum, in any step, of a kind of shortfall in these places; and which of them are short."""
     solver = day_solver(trial, form, dict.fromkeys(form.layouts, np.inf), integer=False)
-    shortfalls = np.concatenate([layout.shortfalls.ravel() for layout in form.layouts.values()])
+    shortfalls = np.hstack([layout.shortfalls[counted] for layout in form.layouts.values()])
     worst = solver.add_columns(np.median(solver.sizes[shortfalls]) * TYPICAL_VALUE)
-    identity = sparse.eye_array(len(solver.sizes), format="csr")
-    solver.add_rows(identity[shortfalls] - identity[np.repeat(worst, len(shortfalls))], upper=0)
+    identity, kinds = (
+        sparse.eye_array(len(solver.sizes), format="csr"),
+        [trial.model.places[at][0] for at in counted],
+    )
+    for kind in dict.fromkeys(kinds):
+        parts = [identity[columns] for columns in shortfalls[np.array(kinds) == kind]]
+        solver.add_rows(sum(parts, -identity[np.repeat(worst, shortfalls.shape[1])]), upper=0)
     solver.minimise(identity[worst].toarray()[0])
-    solution = solved(solver)
+    solution, noise = solved(solver), 1e-3 * NOISE * trial.peak()
     assert solution.duals is not None
-    gains = -solution.duals[form.first.rows("fleet_size")]
-    return [Rule.beyond(trial.fleet, gains, solution.objective)] if gains.max(initial=0) > NOISE else []
+    gains = -solution.duals[form.first.rows("given_fleet")]
+    if solution.objective <= noise or np.abs(gains).max(initial=0) <= NOISE:
+        return [], []
+    short = np.array(counted)[solution.x[shortfalls].max(axis=1) > noise].tolist()
+    return [Rule.beyond(trial.fleet, gains, solution.objective)], short
 
 
 def _from_probes(trial: Trial, form: Form, buildable: np.ndarray) -> list[Rule]:
@@ -88,11 +119,11 @@ def _from_probes(trial: Trial, form: Form, buildable: np.ndarray) -> list[Rule]:
 
 
 def _least_extra(trial: Trial, form: Form, growing: np.ndarray, share: float) -> np.ndarray | None:
-    capacity = form.first.columns("capacity")
-    any_store = trial.fleet.max() + LARGEST_STORE * trial.model.load(HOURLY, trial.demand).max()
+    capacity = form.first.columns(*SIZES)
+    any_store = trial.fleet.max() + LARGEST_STORE * trial.peak()
     for store_power in (None, any_store):
         solver = day_solver(trial, form, dict.fromkeys(form.layouts, share), store_power=store_power)
-        solver.bound_rows(form.first.rows("fleet_size")[growing], trial.fleet[growing], np.inf)
+        solver.bound_rows(form.first.rows("given_fleet")[growing], trial.fleet[growing], np.inf)
         solver.minimise(np.isin(np.arange(len(solver.sizes)), capacity[growing]).astype(float))
         if not (solution := solved(solver)).found:
             return None

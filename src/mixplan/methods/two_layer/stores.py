@@ -6,7 +6,7 @@ from math import ceil
 import numpy as np
 from scipy import ndimage, sparse
 
-from mixplan.methods.two_layer.day_model import Layout, Patterns
+from mixplan.methods.two_layer.day_model import SIZES, Layout, Patterns
 from mixplan.methods.two_layer.duties import Outcome
 from mixplan.methods.two_layer.trial import NOISE
 from mixplan.solve.backend import SolverError
@@ -26,8 +26,10 @@ def short_of_energy(patterns: Patterns, days: list[Outcome], check: str) -> Iter
     steps = len(first.model.problems[check].slots)
     kept = np.flatnonzero((slots >= steps) | ((slots >= 0) & (lower != upper)))
     matrix, slots = program.matrix[kept], slots[kept]
-    given = np.array([[*trial.fleet, trial.demand] for trial in trials])[slots // steps]
-    taken = (matrix[:, program.columns_of("capacity", "demand")].toarray() * given).sum(axis=1)
+    given = np.array([np.r_[trial.fleet, trial.demand] for trial in trials])
+    entries = matrix[:, program.columns_of(*SIZES, "demand")].tocoo()
+    amounts = entries.data * given[slots[entries.row] // steps, entries.col]
+    taken = np.bincount(entries.row, amounts, len(kept))
 
     # Each shortfall has a second column, for what is beyond the tolerance.
     shortfalls, free = Layout(program).shortfalls[:, steps:], np.flatnonzero(program.has_role("operation"))
@@ -51,7 +53,7 @@ def short_of_energy(patterns: Patterns, days: list[Outcome], check: str) -> Iter
         if (solution := solver.solve()).duals is None:
             raise SolverError("the stores were not carried through the year in time; raise solver.time_limit")
         short = solution.x[len(free) :].reshape(shortfalls.shape).sum(axis=0)
-        if not (is_short := short > NOISE * first.model.load(check, first.demand).max()).any():
+        if not (is_short := short > NOISE * first.peak(check)).any():
             return
         is_tight = np.bincount(slots, np.abs(solution.duals) > NOISE)[steps:] > 0
         for (span,) in ndimage.find_objects(ndimage.label(is_tight)[0]):

@@ -12,11 +12,12 @@ from mixplan.methods.two_layer.ledger import Ledger
 from mixplan.methods.two_layer.loop import Run
 from mixplan.methods.two_layer.lower import LowerLayer, Operated
 from mixplan.methods.two_layer.months import in_service
-from mixplan.methods.two_layer.schedules import schedule_tables, when, worst_shortfall
+from mixplan.methods.two_layer.schedules import line_use, schedule_tables, when, worst_shortfall
 from mixplan.methods.two_layer.settings import TWO_LAYER
 from mixplan.methods.two_layer.upper import UpperLayer
 from mixplan.model.monthly import MonthlyProblem
 from mixplan.model.plan import Plan
+from mixplan.model.reported import with_zone
 from mixplan.model.results import plan_tables
 from mixplan.solve.solver import Context, Solution
 from mixplan.tables import Tables, labelled, with_units
@@ -24,7 +25,7 @@ from mixplan.tables import Tables, labelled, with_units
 log = logging.getLogger(__name__)
 
 NOTABLE_CURTAILMENT = 0.05
-FAILURE = ("year", "month", "day", "check", "shortfall", "hour", "amount", "share", "tightened")
+FAILURE = ("year", "month", "day", "check", "shortfall", "hour", "amount", "share", "zone", "tightened")
 COST_GROUPS = {"investment": "investment", "build_charge": "investment"}
 COST_GROUPS |= {"carbon": "carbon", "carbon_penalty": "carbon"}
 
@@ -48,6 +49,9 @@ def run_tables(name: str, run: Run, upper: UpperLayer, lower: LowerLayer, contex
         tables["summary"], planned, operated, _avoidable(last.operated, ledger)
     )
     own = schedule_tables(last.operated.outcomes, lower.calendar) | _carbon(operated)
+    if lines := list(ledger.problem.system.lines):
+        use = operated.table("line", lines, **line_use(last.operated.outcomes, lower.calendar, ledger.months))
+        tables["lines"][["sent", "congested_hours"]] = use[["sent", "congested_hours"]].to_numpy()
     curtailed = _curtailed(own["dispatch"], operated)
     if name == TWO_LAYER and curtailed > (foreseen := _foreseen_curtailment(planned)) + NOTABLE_CURTAILMENT:
         log.warning(
@@ -65,6 +69,7 @@ def run_tables(name: str, run: Run, upper: UpperLayer, lower: LowerLayer, contex
 
 def breach_in_words(breach: pd.Series) -> str:
     owner = "" if breach["name"] == SYSTEM else f" of {breach['name']}"
+    owner += "" if breach["zone"] in ("", SYSTEM) else f" for {breach['zone']}"
     year = "" if np.isnan(breach["year"]) else f" in {breach['year']:.0f}"
     return f"`{breach['cap']}`{owner}{year} by {breach['excess']:,.6g} {breach['unit']}"
 
@@ -129,7 +134,12 @@ def _comparison(tables: Tables, plan: Plan, curtailed: float) -> pd.DataFrame:
     money = {group: sums.get(group, 0.0) for group in ("investment", "operation", "carbon")}
     money["cost"] = sums.sum()
     used = plan.by_period("fuel", problem.system.fuels) @ problem.timeline.lengths
-    fuels = {f"{fuel}_use": fuel for fuel in problem.system.fuels}
+    used = (
+        pd.Series(used)
+        .groupby([problem.system.split(name)[0] for name in problem.system.fuels], sort=False)
+        .sum()
+    )
+    fuels = {f"{fuel}_use": fuel for fuel in used.index}
     row = money | {"co2": plan.by_period("total_co2")[0]} | dict(zip(fuels, used, strict=True))
     units = dict.fromkeys(money, problem.system.currency) | {"co2": "t"}
     units |= {column: problem.fuel_unit(fuel) for column, fuel in fuels.items()}
@@ -138,7 +148,8 @@ def _comparison(tables: Tables, plan: Plan, curtailed: float) -> pd.DataFrame:
 
 def _curtailed(dispatch: pd.DataFrame, plan: Plan) -> float:
     """The share of variable output that the days spill, each by its weight."""
-    rows = dispatch[dispatch["technology"].isin(plan.problem.system.of_kind("variable"))]
+    kinds = {name: item.kind for name, item in plan.problem.system.technologies.items()}
+    rows = dispatch[dispatch["technology"].map(kinds) == "variable"]
     return _spilt(rows["output"] @ rows["weight"], rows["available"] @ rows["weight"])
 
 
@@ -160,7 +171,7 @@ def _credit(problem: MonthlyProblem, plan: Plan) -> pd.DataFrame:
     table = plan.table(
         "technology", fleet, credit=credit, in_service=np.array([*in_service(problem).values()])
     )
-    return with_units(table, credit="share", in_service="share")
+    return with_units(with_zone(table, "technology", problem.system), credit="share", in_service="share")
 
 
 def _carbon(plan: Plan) -> Tables:

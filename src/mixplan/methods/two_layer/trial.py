@@ -7,13 +7,14 @@ from typing import Self
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import KINDS, SWITCHING, DayModel, Layout
+from mixplan.case.areas import SYSTEM
+from mixplan.methods.two_layer.day_model import SWITCHING, DayModel, Layout
 from mixplan.methods.two_layer.days import HOURLY, QUARTERS
+from mixplan.model.shortfalls import OF_PLANTS
 from mixplan.series.typical import HOURS
 from mixplan.solve.scaling import TYPICAL_VALUE
 from mixplan.solve.solver import Context, Solution, Solver
 
-RAMPS = np.array([kind.startswith("ramp") for kind in KINDS])[:, np.newaxis]
 NOISE = 1e-6
 """Of the load: a shortfall that is only the solver's rounding."""
 ODD_SWITCHING = tuple(f"odd_{family}" for family in SWITCHING)
@@ -27,35 +28,46 @@ class Schedule:
     values: dict[str, np.ndarray]
     """By family, and within it by name and step."""
     shortfalls: np.ndarray
-    """By kind and step."""
+    """By place and step."""
     totals: np.ndarray
     prices: np.ndarray
+    """By zone and step."""
     objective: float
     gap: float
 
     @classmethod
     def read(cls, layout: Layout, solution: Solution) -> Self:
         x, duals, steps = solution.x, solution.duals, layout.shortfalls.shape[1]
-        families = ("output", "charge", "level", *SWITCHING, *ODD_SWITCHING)
+        families = (
+            "output",
+            "charge",
+            "level",
+            "spill",
+            "sent_forward",
+            "sent_back",
+            *SWITCHING,
+            *ODD_SWITCHING,
+        )
+        balance = layout.rows("balance").reshape(-1, steps)
         return cls(
             {family: x[layout.columns(family)].reshape(-1, steps) + 0.0 for family in families},
             x[layout.shortfalls] + 0.0,
             x[layout.totals] + 0.0,
-            np.full(steps, np.nan) if duals is None else duals[layout.rows("balance")],
+            np.full(balance.shape, np.nan) if duals is None else duals[balance],
             solution.objective,
             solution.gap,
         )
 
     def by_hour(self) -> Self:
         """Each hour's means, but the level at its end. Prices are on the hour's energy."""
-        steps = len(self.prices) // HOURS
+        steps = self.prices.shape[1] // HOURS
 
         def means(values: np.ndarray) -> np.ndarray:
             return values.reshape(len(values), HOURS, steps).mean(axis=2)
 
         values = {family: means(each) for family, each in self.values.items()}
         values["level"] = self.values["level"][:, steps - 1 :: steps]
-        prices = self.prices.reshape(HOURS, steps).sum(axis=1)
+        prices = steps * means(self.prices)
         return replace(self, values=values, shortfalls=means(self.shortfalls), prices=prices)
 
     def by_quarter_hour(self) -> dict[str, np.ndarray]:
@@ -102,11 +114,12 @@ class Steering:
 
 @dataclass(frozen=True)
 class Trial:
-    """A day, with the MW in service of each technology of the fleet."""
+    """A day, with the `SIZES` that are in service, of which the assets' MW come first."""
 
     model: DayModel
     fleet: np.ndarray
-    demand: float
+    demand: np.ndarray
+    """By zone."""
     tolerance: float
     context: Context
     steering: Steering
@@ -114,8 +127,8 @@ class Trial:
     """Of each limit of the steering, as a yearly rate."""
 
     @property
-    def key(self) -> tuple[DayModel, bytes, float]:
-        return self.model, self.fleet.tobytes(), self.demand
+    def key(self) -> tuple[DayModel, bytes, bytes]:
+        return self.model, self.fleet.tobytes(), self.demand.tobytes()
 
     @property
     def leeways(self) -> tuple[float, float, float]:
@@ -149,19 +162,45 @@ class Trial:
         """Days together enter no account, so any schedule without a shortfall will do."""
         return ANY_GAP if leeway == 0 and len(self.model.problem.slots) > HOURS else self.context.solver.gap
 
+    def peak(self, check: str = HOURLY) -> float:
+        return float(self.model.load(check, self.demand).sum(axis=0).max())
+
     def scale(self, check: str) -> np.ndarray:
-        """What each shortfall is a share of, by kind and step: the load, or the net load's steepest ramp."""
-        problem, load = self.model.problems[check], self.model.load(check, self.demand)
-        names, net = problem.system.fleet, load.copy()
-        for name in problem.system.of_kind("variable"):
-            net -= problem.capacity_factor(name)[0] * self.fleet[names.index(name)]
-        return np.where(RAMPS, np.abs(np.diff(net)).max(), load)
+        """What each shortfall is a share of, by place and step: its area's load, or its net load's steepest ramp.
+
+        The plants of a zone serve its lines too, so these add to its scale, up to the whole system's.
+        """
+        problem, loads = self.model.problems[check], self.model.load(check, self.demand)
+        system, zones, nets = problem.system, problem.system.zones_of(), loads.copy()
+        reach = dict.fromkeys(system.areas, 0.0)
+        for name, size in zip([*system.fleet, *system.lines], self.fleet, strict=False):
+            if line := system.lines.get(name):
+                reach[line.from_] += size
+                reach[line.to] += size
+            elif system.assets[name].kind == "variable":
+                nets[zones.index(system.assets[name].zone)] -= problem.capacity_factor(name)[0] * size
+
+        def own(kind: str, area: str) -> np.ndarray:
+            inside = [zones.index(zone) for zone in system.zones_of(area)]
+            if kind.startswith("ramp"):
+                return np.full(loads.shape[1], np.abs(np.diff(nets[inside].sum(axis=0))).max())
+            return loads[inside].sum(axis=0)
+
+        return np.array(
+            [
+                np.minimum(own(kind, area) + reach[area], own(kind, SYSTEM))
+                if kind in OF_PLANTS and area != SYSTEM
+                else own(kind, area)
+                for kind, area in self.model.places
+            ]
+        )
 
     def allowance(self, check: str, leeway: float) -> np.ndarray:
-        """The most of each shortfall, by kind and step. By the hour, ramp limits hold without fail."""
-        scale = self.scale(check)
-        allowed = np.full_like(scale, np.inf) if leeway == np.inf else leeway * scale
-        return np.where(RAMPS & (check == HOURLY), 0, allowed)
+        """The most of each shortfall, by place and step. By the hour, ramp limits hold without fail."""
+        shape = len(self.model.places), len(self.model.problems[check].slots)
+        allowed = leeway * self.scale(check) if 0 < leeway < np.inf else np.full(shape, float(leeway))
+        allowed[[check == HOURLY and kind.startswith("ramp") for kind, _ in self.model.places]] = 0
+        return allowed
 
     def cost(self, layout: Layout) -> np.ndarray:
         """Of each of the layout's own columns. No load is shed, and no reserve given up, to keep a yearly limit."""
@@ -171,8 +210,8 @@ class Trial:
         return cost
 
     def two_way(self, x: np.ndarray, layouts: list[Layout]) -> np.ndarray:
-        """If a store charges and discharges at once, the columns to shut so that each keeps its net direction."""
-        flows = np.concatenate([self.model.flows_of_stores(layout) for layout in layouts], axis=2)
+        """If a store or lossy line runs both ways, the columns to shut so that each keeps its net direction."""
+        flows = np.concatenate([self.model.opposite_flows(layout) for layout in layouts], axis=2)
         if x[flows].min(axis=0).max(initial=0) <= 1e-9 * x[flows].max(initial=1):
             return np.empty(0, int)
         return np.where(x[flows[0]] > x[flows[1]], flows[1], flows[0]).ravel()

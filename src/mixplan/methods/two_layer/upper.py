@@ -1,21 +1,23 @@
 """The upper layer: monthly investment, on a solver that takes the lower layer's rules as they come."""
 
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
+from mixplan.methods.two_layer.day_model import SIZES
 from mixplan.methods.two_layer.months import in_service
 from mixplan.methods.two_layer.repair import Rule
 from mixplan.methods.two_layer.settings import Settings
 from mixplan.model.build import build
 from mixplan.model.monthly import (
-    MONTHS,
+    BUILD_LIMITS,
     MonthlyProblem,
     add_energy_reserve,
     add_falling_credit,
+    add_monthly_peaks,
     add_negative_reserve,
-    add_yearly_build_limits,
     over_years,
     yearly_limits,
 )
@@ -26,10 +28,8 @@ MONTHLY_IN_THE_PAPER = ("supply_limit", "purchase_limit", "utilisation", "usable
 
 
 def build_upper(problem: MonthlyProblem, settings: Settings) -> Program:
-    program = build(
-        problem, add_yearly_build_limits, add_energy_reserve, add_negative_reserve, add_falling_credit
-    )
-    yearly = {*yearly_limits(program), *MONTHLY_IN_THE_PAPER}
+    program = build(problem, add_monthly_peaks, add_energy_reserve, add_negative_reserve, add_falling_credit)
+    yearly = {*yearly_limits(program), *MONTHLY_IN_THE_PAPER, *BUILD_LIMITS}
     return over_years(program, yearly if settings.limits == "yearly" else yearly - {*MONTHLY_IN_THE_PAPER})
 
 
@@ -37,9 +37,13 @@ class UpperLayer:
     def __init__(self, problem: MonthlyProblem, program: Program, context: Context) -> None:
         self.problem, self.program = problem, program
         self._solver = Solver.of(program, context)
-        shape = (len(problem.system.fleet), len(problem.timeline))
-        self._capacity = program.columns_of("capacity").reshape(shape)
-        self._in_service = np.reshape(list(in_service(problem).values()), shape)
+        self._capacity = program.columns_of(*SIZES).reshape(-1, len(problem.timeline))
+        self._sizes = program.columns.iloc[self._capacity[:, 0]][["family", "name"]].to_numpy().tolist()
+        self.names = [name + SIZES[family] for family, name in self._sizes]
+        shares, always = in_service(problem), np.ones(len(problem.timeline))
+        self._in_service = np.reshape(
+            [shares.get(name, always) for _, name in self._sizes], self._capacity.shape
+        )
         self._slack = np.empty(0, int)
 
     def solve(self) -> Solution:
@@ -55,7 +59,7 @@ class UpperLayer:
 
     def tighten(self, rule: Rule, months: list[int]) -> None:
         """The rule holds in each of these periods."""
-        slack = self._solver.add_columns(rule.least, upper=0)
+        slack = self._solver.add_columns(abs(rule.least) or 1.0, upper=0)
         self._slack = np.r_[self._slack, slack]
         rows = sparse.lil_array((len(months), len(self._solver.sizes)))
         for row, month in enumerate(months):
@@ -72,24 +76,26 @@ class UpperLayer:
         self._solver.add_rows(sparse.csr_array(entries), upper=row @ solution.x - amount)
 
     def fleets(self, solution: Solution) -> np.ndarray:
-        """The MW in service, by month and technology. Rounded, so that equal fleets are seen to be equal."""
+        """The `SIZES` in service, by month. Rounded, so that equal fleets are seen to be equal."""
         return (solution.x[self._capacity] * self._in_service).T.round(6) + 0.0
 
     def demands(self, solution: Solution) -> np.ndarray:
-        return solution.x[self.program.columns_of("demand")].round(3)
-
-    def buildable(self, month: int) -> np.ndarray:
-        """Which technologies could have more than their existing capacity by then."""
-        problem, year = self.problem, month // MONTHS
-        return np.array(
-            [
-                problem.by_year.get((name, "build_limit"), np.ones(year + 1))[: year + 1].any()
-                and problem.values(name, "capacity_limit")[month] > problem.values(name, "existing")[month]
-                and (problem.timeline.offsets >= problem.values(name, "lead_time"))[: month + 1].any()
-                for name in problem.system.fleet
-            ],
-            dtype=bool,
+        """By month and zone."""
+        return (
+            solution.x[self.program.columns_of("demand")].reshape(-1, len(self.problem.timeline)).T.round(3)
         )
+
+    @cached_property
+    def buildable(self) -> np.ndarray:
+        """By month, which sizes could be larger than the least that a plan has of them."""
+        problem, system, found = self.problem, self.problem.system, []
+        for family, name in self._sizes:
+            can = np.maximum.accumulate(problem.timeline.offsets >= problem.values(name, "lead_time"))
+            if not SIZES[family]:
+                can &= np.maximum.accumulate(problem.tightest(name, "build_limit") > 0)
+                can &= problem.tightest(name, "capacity_limit") > problem.values(name, "existing")
+            found.append(can | (name in system.assets and system.technology_of(name).may_retire))
+        return np.array(found, bool).reshape(self._capacity.shape).T
 
     def _ease_rules(self) -> None:
         solver = self._solver
