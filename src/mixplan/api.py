@@ -129,11 +129,15 @@ def prepare(case: Case, scenario: Scenario, seed: int, origin: Place | None = No
         resolved = resolve(system, (*case.tables, *scenario.parameters), scenario.scale, origin, case.plants)
     with watching() as usage:
         with faults.gathering():
-            history = read_history(case.series, case.time.align, case.series_units) if case.series else None
+            history = (
+                read_history(case.series, case.time.align, case.series_units, case.money)
+                if case.series
+                else None
+            )
             weather = None if history is None else weather_of(history, case.time, seed)
             days = cut_year(weather, case.time_mode, case.time, seed)
         with faults.gathering():
-            table = read_economy(case.economy, case.currency) if case.economy else None
+            table = read_economy(case.economy, case.money) if case.economy else None
         faults.raise_any()
         economy = None
         if case.economy and table:

@@ -13,8 +13,9 @@ from mixplan.case.system import ECONOMY, SYSTEM, System
 from mixplan.case.vocabulary import DECLARED, VOCABULARY, Definition, define
 from mixplan.errors import Faults, InputError, unknown
 from mixplan.numbers import listed
+from mixplan.reading.money import RATES, Money
 from mixplan.reading.text import fold
-from mixplan.reading.units import converts, factor
+from mixplan.reading.units import converts, denominations, factor
 
 log = logging.getLogger(__name__)
 
@@ -46,13 +47,14 @@ def to_cells(rows: Iterable[Row], system: System, faults: Faults) -> list[Cell]:
     for row in rows:
         with faults.gathering(row.place):
             matched.append((row, *names.match(row)))
-    measures = _fuel_measures(matched, names, system.currency, faults)
+    measures = _fuel_measures(matched, names, system.money, faults)
     cells = []
     for row, name, definition in matched:
         unit = definition.unit.replace("fuel", measures.get(names.fuel_of(name, definition), "MWh"))
         with faults.gathering(row.place):
             placed = located(name, names.area_of(row, name, definition))
-            cells.append(_convert(row, placed, definition, unit, system.currency))
+            cells.append(_convert(row, placed, definition, unit, system.money))
+    _warn_of_price_years(cells, system.money)
     return cells
 
 
@@ -124,7 +126,7 @@ class _Names:
 
 
 def _fuel_measures(
-    matched: list[tuple[Row, str, Definition]], names: _Names, currency: str, faults: Faults
+    matched: list[tuple[Row, str, Definition]], names: _Names, money: Money, faults: Faults
 ) -> dict[str, str]:
     """Whether each fuel is counted in MWh or in t, by the first row that says."""
     first: dict[str, tuple[str, Row]] = {}
@@ -134,9 +136,9 @@ def _fuel_measures(
         with faults.gathering(row.place):
             if "%" in row.unit:
                 raise InputError("fuel_use is fuel per MWh of output, not an efficiency; 40% is 2.5 MWh/MWh")
-            by_mass = converts(row.unit, definition.unit.replace("fuel", "t"), currency)
+            by_mass = converts(row.unit, definition.unit.replace("fuel", "t"), money)
             if not by_mass:
-                factor(row.unit, definition.unit.replace("fuel", "MWh"), currency)
+                factor(row.unit, definition.unit.replace("fuel", "MWh"), money)
             fuel = names.fuel_of(name, definition)
             measure, earlier = first.setdefault(fuel, ("t" if by_mass else "MWh", row))
             if by_mass != (measure == "t"):
@@ -147,7 +149,7 @@ def _fuel_measures(
     return {fuel: measure for fuel, (measure, _) in first.items()}
 
 
-def _convert(row: Row, name: str, definition: Definition, unit: str, currency: str) -> Cell:
+def _convert(row: Row, name: str, definition: Definition, unit: str, money: Money) -> Cell:
     value = row.value
     if value is None:
         if row.low is None or row.high is None:
@@ -160,9 +162,9 @@ def _convert(row: Row, name: str, definition: Definition, unit: str, currency: s
         raise InputError(f"{name}.{definition.name}: sd cannot be negative")
     if row.growth is not None and not -1 < row.growth < 1:
         raise InputError(f"a growth of {row.growth:g} is {row.growth:.0%} a year; write 2% as 0.02")
-    scale = factor(row.unit, unit, currency) if row.unit else 1
+    scale = factor(row.unit, unit, money) if row.unit else 1
     sd = (high - low) / sqrt(12) if row.sd is None else row.sd
-    unit = unit.replace("money", currency)
+    unit = unit.replace("money", money.currency)
     cell = Cell(row, name, definition.name, value * scale, low * scale, high * scale, sd * scale, unit)
     for number in (cell.low, cell.high):
         if cause := out_of_bounds(number, definition, cell.unit):
@@ -180,6 +182,21 @@ def out_of_bounds(number: float, definition: Definition, unit: str) -> str | Non
     if number > definition.most * (1 + 1e-12):
         return f"must be at most {definition.most:g}, not {shown}; a percentage needs the unit %"
     return None
+
+
+def _warn_of_price_years(cells: list[Cell], money: Money) -> None:
+    rows = {
+        named.year: cell.row
+        for cell in cells[::-1]
+        for named in denominations(cell.row.unit, money)
+        if named.year
+    }
+    if len(rows) > 1 and not money.price_year:
+        years = "; ".join(f"{year} in {rows[year].place}" for year in sorted(rows))
+        log.warning(
+            f"prices of different years are taken as they stand ({years}); to convert them, "
+            f"set `price_year` and `{RATES}` in the case"
+        )
 
 
 def _warn_if_unusual(cell: Cell, definition: Definition) -> None:

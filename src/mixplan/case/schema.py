@@ -6,7 +6,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, PositiveInt, TypeAdapter, field_validator
+from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, TypeAdapter, field_validator
 
 from mixplan.case.areas import Line, Name, Zone
 from mixplan.case.grid_checks import area_faults, line_faults
@@ -16,6 +16,7 @@ from mixplan.case.technology_checks import technology_faults
 from mixplan.case.vocabulary import FLEET, PLANTS, VOCABULARY
 from mixplan.economy.spec import EconomySpec, Trend
 from mixplan.errors import Faults, Place, unknown
+from mixplan.reading.money import RATES, Money
 from mixplan.reading.spec import TableFile
 from mixplan.reading.strict import Strict, parse, with_changes
 from mixplan.reading.yaml_file import Document, KeyPath, read_yaml
@@ -47,6 +48,8 @@ class Case(Strict):
     notes: tuple[str, ...] = ()
     """Shown at the top of every report on the case, such as which data stand in for real ones."""
     currency: str = Field(pattern=r"^[^\W\d_]+$")
+    price_year: int | None = Field(None, ge=1900, le=2099)
+    conversion_rates: dict[Name, PositiveFloat] = {}
     end: Year
     periods: tuple[Year, ...] = Field(min_length=1)
     discount_rate: float = Field(ge=0, lt=1)
@@ -136,6 +139,10 @@ class Case(Strict):
 
         return dict(read_lines(self.lines, self.zones))
 
+    @cached_property
+    def money(self) -> Money:
+        return self.system().money
+
     @property
     def excludable(self) -> list[str]:
         return [*self.technologies, *self.placed_lines]
@@ -181,6 +188,8 @@ class Case(Strict):
         }
         return System(
             currency=self.currency,
+            price_year=self.price_year,
+            conversion_rates=self.conversion_rates,
             periods=self.periods,
             end=self.end,
             discount_rate=self.discount_rate,
@@ -208,6 +217,7 @@ def read_case(path: Path, changes: dict[str, Any] | None = None) -> Case:
     case = parse(Case, document, path.parent)
     complain = _Complaints(document)
     for check in (
+        _check_money,
         _check_horizon,
         _check_grid,
         _check_technologies,
@@ -227,6 +237,11 @@ class _Complaints:
 
     def __call__(self, keys: KeyPath, cause: str) -> None:
         self.faults.add(f"{'.'.join(map(str, keys))}: {cause}", self.document.place(keys))
+
+
+def _check_money(case: Case, complain: _Complaints) -> None:
+    for key, cause in case.money.faults():
+        complain((RATES, key), cause)
 
 
 def _check_horizon(case: Case, complain: _Complaints) -> None:

@@ -10,6 +10,7 @@ from pydantic import Field
 from mixplan.case.areas import SYSTEM as SYSTEM
 from mixplan.case.areas import Line, Name, Zone, located, name_and_area
 from mixplan.case.vocabulary import FLEET, PLANTS
+from mixplan.reading.money import Money
 from mixplan.reading.strict import Strict
 
 ECONOMY = "economy"
@@ -54,6 +55,8 @@ class Asset:
 
 class System(Strict):
     currency: str
+    price_year: int | None = None
+    conversion_rates: dict[str, float] = {}
     periods: tuple[int, ...]
     end: int
     discount_rate: float
@@ -82,6 +85,11 @@ class System(Strict):
         if not areas or SYSTEM in areas:
             return list(self.zones) or [SYSTEM]
         return list(dict.fromkeys(zone for area in areas for zone in self.regions.get(area, (area,))))
+
+    @cached_property
+    def money(self) -> Money:
+        rates = tuple(self.conversion_rates.items())
+        return Money(currency=self.currency, price_year=self.price_year, rates=rates)
 
     @property
     def areas(self) -> list[str]:

@@ -12,10 +12,11 @@ from mixplan.economy.sector_rows import check_sector_rows
 from mixplan.economy.spec import EconomySpec, SplitSpec
 from mixplan.economy.table import InputOutput
 from mixplan.errors import Faults, Place
+from mixplan.reading.money import Money
 from mixplan.tables import Tables
 
 
-def read_economy(spec: EconomySpec, currency: str) -> InputOutput:
+def read_economy(spec: EconomySpec, currency: str | Money) -> InputOutput:
     """All that is the same in every scenario."""
     table = read_input_output(spec.reading, spec.unit, currency)
     if spec.concordance:

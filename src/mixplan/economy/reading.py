@@ -14,19 +14,20 @@ from mixplan.economy.table import BALANCE_TOLERANCE, Check, InputOutput
 from mixplan.errors import Faults, InputError
 from mixplan.reading.cells import Cell
 from mixplan.reading.grid import read_grid
+from mixplan.reading.money import Money
 from mixplan.reading.numbers import NumberReader, is_spreadsheet_error
-from mixplan.reading.units import factor
+from mixplan.reading.units import as_money, factor
 
 log = logging.getLogger(__name__)
 
 
-def read_input_output(spec: TableSpec, unit: str, currency: str) -> InputOutput:
+def read_input_output(spec: TableSpec, unit: str, currency: str | Money) -> InputOutput:
     """The table in `currency` a year, where it is written in `unit`, such as `million USD`."""
     try:
         size = factor(unit, "money", currency)
     except InputError as error:
         raise InputError(f"economy.unit: {error}", spec.table.place) from None
-    table, yearly = read_as_written(spec), f"{currency}/yr"
+    table, yearly = read_as_written(spec), f"{as_money(currency).currency}/yr"
     return replace(
         table,
         flows=table.flows * size,

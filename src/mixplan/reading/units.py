@@ -7,10 +7,12 @@ into one per kWh. Here a year and an hour are different dimensions.
 import re
 import unicodedata
 from functools import cache
+from math import prod
 
 import pint
 
 from mixplan.errors import InputError, unknown
+from mixplan.reading.money import CURRENCY_WORDS, PRICE_YEAR, RATES, Denomination, Money
 from mixplan.reading.text import tidy
 
 _DEFINITIONS = """
@@ -71,16 +73,6 @@ kt = 1e3 t = 千吨
 Mt = 1e6 t
 Gt = 1e9 t
 """
-_CURRENCY_WORDS = {
-    "USD": ("US$", "$", "dollars", "dollar", "美元"),
-    "EUR": ("€", "euros", "euro"),
-    "GBP": ("£",),
-    "CNY": ("RMB", "yuan", "人民币", "元", "¥"),
-    "JPY": ("yen", "¥"),
-    "INR": ("₹", "Rs"),
-    "AUD": ("A$", "AU$", "$"),
-    "CAD": ("C$", "CA$", "$"),
-}
 _TOKEN = re.compile(r"\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?|[^\W\d]+|\S")
 _WORDS = [word for line in _DEFINITIONS.strip().splitlines() for word in line.split(" = ") if word.isalpha()]
 _BY_FOLDED = {word.casefold(): word for word in _WORDS} | {"兆瓦": "MW"}
@@ -123,7 +115,6 @@ _RESPELLINGS = (
     (r"(?<=瓦)(?=年|月)", " "),
 )
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
-_PRICE_YEAR = r"(?:19|20)\d\d"
 _LONGEST = 100
 
 
@@ -136,23 +127,31 @@ def _registry() -> pint.UnitRegistry:
 
 
 @cache
-def factor(unit: str, target: str, currency: str = "money") -> float:
+def factor(unit: str, target: str, currency: str | Money = "money") -> float:
     """What a number in `unit` is multiplied by to be in `target`."""
-    given, wanted = _quantity(unit, currency), _quantity(target, currency)
+    money = as_money(currency)
+    given, wanted = _quantity(unit, money), _quantity(target, money)
     if given.dimensionality != wanted.dimensionality:
-        raise InputError(f"the unit {unit!r} cannot be converted to {target.replace('money', currency)}")
+        raise InputError(
+            f"the unit {unit!r} cannot be converted to {target.replace('money', money.currency)}"
+        )
     return float(f"{given.to(wanted.units).magnitude / wanted.magnitude:.15g}")
 
 
-def converts(unit: str, target: str, currency: str = "money") -> bool:
+def converts(unit: str, target: str, currency: str | Money = "money") -> bool:
     """Whether two known units measure the same thing."""
-    return _quantity(unit, currency).dimensionality == _quantity(target, currency).dimensionality
+    money = as_money(currency)
+    return _quantity(unit, money).dimensionality == _quantity(target, money).dimensionality
+
+
+def as_money(currency: str | Money) -> Money:
+    return Money(currency=currency) if isinstance(currency, str) else currency
 
 
 @cache
 def standard_spelling(unit: str) -> str:
     """`cny/KW` as `CNY/kW`. What is unknown or unclear stays as it is."""
-    codes = {code.casefold(): code for code in _CURRENCY_WORDS}
+    codes = {code.casefold(): code for code in CURRENCY_WORDS}
     unclear = {spelling for spellings in _AMBIGUOUS for spelling in spellings}
 
     def respelt(found: re.Match[str]) -> str:
@@ -161,19 +160,19 @@ def standard_spelling(unit: str) -> str:
     return re.sub("[A-Za-z]+", respelt, unit)
 
 
-def _quantity(unit: str, currency: str) -> pint.Quantity:
+def _quantity(unit: str, money: Money) -> pint.Quantity:
     """Everything after a slash divides, so `USD/kW-yr`, `USD/kW/yr` and `USD/(kW yr)` are one unit."""
     if len(unit) > _LONGEST:
         raise InputError(f"{unit[:40]!r}... is too long to be a unit")
     registry = _registry()
-    result = registry.Quantity(1.0)
-    for position, part in enumerate(_plain(unit, currency).split("/")):
+    result = registry.Quantity(prod((money.worth(*named) for named in denominations(unit, money)), start=1.0))
+    for position, part in enumerate(_plain(unit, money).split("/")):
         tokens = [token for token in _TOKEN.findall(part) if token not in "()[]*·⋅•×-–._"]
         if not tokens and position:
             raise InputError(f"the unit {unit!r} has nothing after its slash")
         for token in tokens:
             is_number = token[0].isdecimal()
-            term = _scale(token, unit) if is_number else registry.Quantity(1.0, _word(token, currency))
+            term = _scale(token, unit) if is_number else registry.Quantity(1.0, _word(token, money.currency))
             result = result / term if position else result * term
     return result
 
@@ -187,27 +186,41 @@ def _scale(number: str, unit: str) -> float:
     return float(number)
 
 
-def _plain(unit: str, currency: str) -> str:
-    text = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda raised: "^" + raised[0].translate(_RAISED), unit)
-    text = unicodedata.normalize("NFKC", text).replace("−", "-")
-    text = _money(currency).sub(lambda found: f" {_MONEY_PREFIXES.get(found[1], '')} money ", text)
+def _plain(unit: str, money: Money) -> str:
+    text = _money(money).sub(
+        lambda found: f" {_MONEY_PREFIXES.get(found['scale'], '')} money ", _normal(unit)
+    )
     text = re.sub(r"(?<=\d)k\b", " 1000 ", text)
     for pattern, replacement in _RESPELLINGS:
         text = re.sub(pattern, replacement, text)
     return text
 
 
-def _money(currency: str) -> re.Pattern[str]:
-    """The case's currency by any of its names, with a scale and a price year, as in `M€` and `USD2020`."""
-    currency = tidy(currency)
-    spellings = ({code, *words} for code, words in _CURRENCY_WORDS.items())
-    alike = [words for words in spellings if currency.casefold() in map(str.casefold, words)]
-    names = "|".join(map(re.escape, sorted({currency}.union(*alike[:1]), key=len, reverse=True)))
+def _normal(unit: str) -> str:
+    text = re.sub("[⁰¹²³⁴-⁹⁻]+", lambda raised: "^" + raised[0].translate(_RAISED), unit)
+    return unicodedata.normalize("NFKC", text).replace("−", "-")
+
+
+@cache
+def _money(money: Money) -> re.Pattern[str]:
+    """A currency by any of its names, with a scale and a price year, as in `M€` and `USD2020`."""
+    spellings = ["money"] if money.currency == "money" else money.spellings()
+    names = "|".join(map(re.escape, sorted(spellings, key=len, reverse=True)))
     prefixes = "|".join(_MONEY_PREFIXES)
     return re.compile(
-        rf"(?:\b{_PRICE_YEAR} ?)?(?<![A-Za-z美欧日港])(?:({prefixes}) ?)?(?i:{names})(?![A-Za-z])"
-        rf"(?:[ _]?{_PRICE_YEAR}\b| ?\({_PRICE_YEAR}\))?"
+        rf"(?:\b(?P<before>{PRICE_YEAR}) ?)?(?<![A-Za-z美欧日港])(?:(?P<scale>{prefixes}) ?)?"
+        rf"(?P<name>(?i:{names}))(?![A-Za-z])(?P<after>[ _]?{PRICE_YEAR}\b| ?\({PRICE_YEAR}\))?"
     )
+
+
+@cache
+def denominations(unit: str, money: Money) -> tuple[Denomination, ...]:
+    """The money that a unit names."""
+    named = []
+    for found in _money(money).finditer(_normal(unit[:_LONGEST])):
+        year = found["before"] or (found["after"] or "").strip(" _()")
+        named.append(Denomination(money.spellings()[found["name"].casefold()], int(year) if year else None))
+    return tuple(named)
 
 
 def _word(token: str, currency: str) -> str:
@@ -218,9 +231,11 @@ def _word(token: str, currency: str) -> str:
             raise InputError(f"the unit {token!r} is not read: {advice}")
     if token.casefold() in _BY_FOLDED:
         return _BY_FOLDED[token.casefold()]
-    other_currencies = {word for code, words in _CURRENCY_WORDS.items() for word in (code, *words)}
+    other_currencies = {word for code, words in CURRENCY_WORDS.items() for word in (code, *words)}
     if currency != "money" and (token in other_currencies or re.fullmatch("[kMm]?[A-Z]{3}|.元", token)):
-        raise InputError(f"unknown unit {token!r}; the case's currency is {currency}, and none is converted")
+        raise InputError(
+            f"unknown unit {token!r}; the case's currency is {currency}, and any other needs `{RATES}`"
+        )
     raise InputError(unknown("unit", token, (*_WORDS[1:], currency)))
 
 

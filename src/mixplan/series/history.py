@@ -9,6 +9,7 @@ import pandas as pd
 
 from mixplan.case.areas import SYSTEM, name_and_area
 from mixplan.errors import Faults, InputError, Place
+from mixplan.reading.money import Money
 from mixplan.series.join import Alignment, join
 from mixplan.series.levels import in_unit
 from mixplan.series.load_profiles import standard_load
@@ -24,7 +25,10 @@ log = logging.getLogger(__name__)
 
 
 def read_history(
-    series: dict[str, SeriesSpec], align: Alignment = "stamps", units: Mapping[str, str] | None = None
+    series: dict[str, SeriesSpec],
+    align: Alignment = "stamps",
+    units: Mapping[str, str] | None = None,
+    money: Money | None = None,
 ) -> pd.DataFrame:
     """`time`, then a column for each series: the load in MW, inflows and prices in their `units`, the rest from 0 to 1.
 
@@ -38,7 +42,7 @@ def read_history(
             if name == "time":
                 raise InputError("a series cannot be named time, which is the column of stamps")
             record = without_gaps(_read(spec, tables, name in held, name != kind_of(name)), spec.fill)
-            records[name] = in_unit(record, spec, wanted[name], "load" if is_load(name) else "inflow")
+            records[name] = in_unit(record, spec, wanted[name], "load" if is_load(name) else "inflow", money)
     loads = [record for name, record in records.items() if is_load(name)]
     if loads and not faults and not any(record.values.any() for record in loads):
         faults.add("the load is zero throughout", Place(loads[0].origin))

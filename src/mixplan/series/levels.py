@@ -6,6 +6,7 @@ import re
 import pandas as pd
 
 from mixplan.errors import InputError, Place
+from mixplan.reading.money import Money
 from mixplan.reading.units import amount, converts, factor
 from mixplan.series.record import HOUR, Record
 from mixplan.series.spec import SeriesSpec
@@ -19,14 +20,14 @@ SUSPICIOUSLY_LOW_PEAK = 0.02
 _PRICE_UNIT = re.compile(r"(?i)[(\[（] ?([^()\[\]]+/ ?(?:[kmg]wh|[千兆]瓦时)) ?[)\]）]")
 
 
-def in_unit(record: Record, spec: SeriesSpec, unit: str, flow: str) -> Record:
+def in_unit(record: Record, spec: SeriesSpec, unit: str, flow: str, money: Money | None) -> Record:
     """`flow` is what messages call a series in MW."""
     if unit == "share":
         return _as_share(record, spec)
-    return _as_power(record, spec, flow) if unit == "MW" else _as_price(record, spec, unit)
+    return _as_power(record, spec, flow) if unit == "MW" else _as_price(record, spec, unit, money)
 
 
-def _as_price(record: Record, spec: SeriesSpec, unit: str) -> Record:
+def _as_price(record: Record, spec: SeriesSpec, unit: str, money: Money | None) -> Record:
     place = Place(record.origin)
     if spec.capacity or spec.pv or spec.turbine or spec.profile:
         raise InputError("a price takes no `capacity`, `pv`, `turbine` or `profile`", place)
@@ -36,10 +37,10 @@ def _as_price(record: Record, spec: SeriesSpec, unit: str) -> Record:
         raise InputError(f"the header says {record.unit}; set `unit`, as in `unit: {unit}`", place)
     try:
         return record.holding(
-            record.values * (factor(stated, "money/MWh", unit.partition("/")[0]) if stated else 1)
+            record.values * (factor(stated, "money/MWh", money or unit.partition("/")[0]) if stated else 1)
         )
     except InputError as error:
-        raise InputError(f"{error} Set `unit`.", place) from None
+        raise InputError(f"{error} (see the series' `unit`)", place) from None
 
 
 def _as_power(record: Record, spec: SeriesSpec, flow: str) -> Record:

@@ -5,7 +5,7 @@ from mixplan.workflow.config import Study
 
 
 def io_table(study: Study) -> dict[str, Any]:
-    return {"spec": _spec(study).reading, "unit": _spec(study).unit, "currency": study.case.currency}
+    return {"spec": _spec(study).reading, "unit": _spec(study).unit, "currency": study.case.money}
 
 
 def io_aggregate(study: Study) -> dict[str, Any]:

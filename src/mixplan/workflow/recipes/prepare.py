@@ -12,7 +12,9 @@ def parameters(study: Study, scenario: str) -> dict[str, Any]:
 
 
 def series(study: Study) -> dict[str, Any]:
-    return {"series": study.case.series, "align": study.case.time.align, "units": study.case.series_units}
+    case = study.case
+    prices = {"money": case.money} if set(case.series_units.values()) - {"MW"} else {}
+    return {"series": case.series, "align": case.time.align, "units": case.series_units} | prices
 
 
 def weather(study: Study) -> dict[str, Any]:
