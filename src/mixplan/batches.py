@@ -11,6 +11,8 @@ from mixplan.tables import open_table, units_in, with_units
 
 BATCH_ROWS = 250_000
 
+Batched = Mapping[str, Iterable[pd.DataFrame]]
+"""Tables by name, each in one batch or more, to be gone through once."""
 Amounts = Callable[[pd.DataFrame], Mapping[str, pd.Series]]
 
 
@@ -31,6 +33,11 @@ def read_batches(
             yield with_units(schema.empty_table().select(kept).to_pandas(), **units_in(schema))
 
 
+def count_rows(path: Path, /, **among: Collection[object]) -> int:
+    with open_table(path) as file:
+        return sum(map(len, read_batches(path, among, **among))) if among else file.metadata.num_rows
+
+
 def sums_of(batches: Iterable[pd.DataFrame], keys: list[str], amounts: Amounts) -> pd.DataFrame:
     """By those of the `keys` that the table has, in the order in which they first appear."""
     sums = pd.DataFrame()
@@ -47,6 +54,12 @@ def yearly_sums(batches: Iterable[pd.DataFrame], keys: list[str], amounts: Amoun
     sums = sums_of(batches, ["scenario", "plan", "year", "month", *keys], amounts)
     own = [key for key in ("scenario", "plan", "year", *keys) if key in sums]
     return sums.drop(columns="month", errors="ignore").groupby(own, sort=False, as_index=False).mean()
+
+
+def flow_amounts(flows: pd.DataFrame) -> dict[str, pd.Series]:
+    """The energy sent along each line, and against it."""
+    energy = flows["flow"] * flows["weight"]
+    return {"forward": energy.clip(lower=0), "back": -energy.clip(upper=0)}
 
 
 def price_amounts(prices: pd.DataFrame) -> dict[str, pd.Series]:

@@ -89,7 +89,7 @@ def test_a_workbook_has_every_table_with_units_and_no_formula(folder, results, c
 
 def test_a_long_table_goes_on_in_further_sheets(tmp_path):
     table = pd.DataFrame({"text": ["#N/A", "a\x00", "+1", None, "b"], "value": [1, np.inf, np.nan, 4, 5]})
-    write_workbook({"x" * 40: table}, tmp_path / "long.xlsx", sheet_rows=3)
+    write_workbook({"x" * 40: [table[:3], table[3:]]}, tmp_path / "long.xlsx", sheet_rows=3)
     workbook = openpyxl.load_workbook(tmp_path / "long.xlsx")
     assert workbook.sheetnames == ["x" * 31, "x" * 27 + " (2)", "x" * 27 + " (3)"]
     rows = [row for sheet in workbook for row in sheet.iter_rows(min_row=2, values_only=True)]
@@ -135,7 +135,8 @@ def test_pyam_reads_the_iamc_export(folder, results, name):
 
 def test_portfolios_of_single_periods_fit_the_iamc_format(tmp_path):
     problem = mixplan.load_case(write_case(tmp_path, TECHNOLOGIES, ROWS, **KEYS))
-    table = iamc_table(mixplan.run(problem, "portfolio"), "risk", "city", problem.system)
+    tables = {name: [table] for name, table in mixplan.run(problem, "portfolio").items()}
+    table = iamc_table(tables, "risk", "city", problem.system)
     row = table.set_index(["Scenario", "Variable"]).loc[
         "risk|base|2035 point 1", "Secondary Energy|Electricity"
     ]

@@ -1,42 +1,57 @@
 """Finds a study's results and writes them in another format, outside `results/`."""
 
+import logging
 from pathlib import Path
 
+from mixplan.batches import Batched, count_rows, read_batches
 from mixplan.case.system import System
 from mixplan.errors import InputError, Place, unknown
-from mixplan.exchange.iamc import iamc_table
+from mixplan.exchange.iamc import CARRIED, iamc_table
 from mixplan.exchange.mps import write_mps
-from mixplan.exchange.spreadsheets import write_csv_files, write_workbook
+from mixplan.exchange.spreadsheets import SHEET_ROWS, write_csv_files, write_workbook
 from mixplan.files import LISTING, read_json, write_text
 from mixplan.lineage.records import Record, record_path
 from mixplan.report.spreadsheet_text import as_csv
 from mixplan.solve.program import Program
-from mixplan.tables import Tables, of_scenario, read_results, read_tables
+from mixplan.tables import read_table, read_tables, result_files
+
+log = logging.getLogger(__name__)
 
 RESULTS, EXPORTS = Path("results"), Path("exports")
+MOST_SHEETS = 3
+"""For one table. A workbook with more takes very long to write, and to open."""
 
 
 def export_xlsx(study: str, to: Path | None, scenario: str | None) -> list[Path]:
     path = _file(to, f"{_stem(study, scenario)}.xlsx")
-    write_workbook(_tables(study, scenario), path)
+    files, chosen = _stored(study, scenario)
+    for name, file in list(files.items()):
+        if (count := count_rows(file, **chosen)) > MOST_SHEETS * (SHEET_ROWS - 1):
+            log.warning(f"the workbook leaves out {name}, which has {count:,} rows; `export csv` writes it")
+            del files[name]
+    write_workbook(_batched(files, chosen), path)
     return [path]
 
 
 def export_csv(study: str, to: Path | None, scenario: str | None) -> list[Path]:
     folder = to or EXPORTS / _stem(study, scenario)
-    write_csv_files(_tables(study, scenario), folder)
+    write_csv_files(_batched(*_stored(study, scenario)), folder)
     return [folder]
 
 
 def export_iamc(study: str, to: Path | None, scenario: str | None) -> list[Path]:
-    tables = _tables(study, scenario)
-    prepared = RESULTS / study / "prepared" / "scenarios" / tables["summary"]["scenario"].iloc[0]
+    files, chosen = _stored(study, scenario)
+    first = scenario or read_table(files["summary"])["scenario"].iloc[0]
+    prepared = RESULTS / study / "prepared" / "scenarios" / first
     system = System.model_validate(read_json(prepared / "system.json"))
     written_in = Record.read(record_path("collect", {"study": study})).written_in
     region = Path(written_in[-1]).resolve().parent.name
-    table, path = iamc_table(tables, study, region, system), _file(to, f"{_stem(study, scenario)}.iamc.csv")
+    table = iamc_table(_batched(files, chosen), study, region, system)
+    path = _file(to, f"{_stem(study, scenario)}.iamc.csv")
+    left_out = ", ".join(name for name, file in files.items() if name not in CARRIED and count_rows(file))
+    log.warning(f"the IAMC file has yearly amounts only, and leaves out {left_out}; `export csv` writes every table")
     if path.suffix.lower() == ".xlsx":
-        write_workbook({"data": table}, path)
+        write_workbook({"data": [table]}, path)
     else:
         write_text(path, as_csv(table))
     return [path]
@@ -73,13 +88,18 @@ def _folder(study: str, holding: str) -> Path:
     return RESULTS / study
 
 
-def _tables(study: str, scenario: str | None) -> Tables:
-    tables = read_results(_folder(study, LISTING))
+def _stored(study: str, scenario: str | None) -> tuple[dict[str, Path], dict[str, list[str]]]:
+    """The files of its tables, and which of their rows are wanted."""
+    files = result_files(_folder(study, LISTING))
     if scenario is None:
-        return tables
-    if scenario not in (known := tables["summary"]["scenario"].unique().tolist()):
+        return files, {}
+    if scenario not in (known := read_table(files["summary"])["scenario"].unique().tolist()):
         raise InputError(unknown("scenario", scenario, known), Place(str(RESULTS / study)))
-    return of_scenario(tables, scenario)
+    return files, {"scenario": [scenario]}
+
+
+def _batched(files: dict[str, Path], chosen: dict[str, list[str]]) -> Batched:
+    return {name: read_batches(file, **chosen) for name, file in files.items()}
 
 
 def _stem(study: str, scenario: str | None) -> str:

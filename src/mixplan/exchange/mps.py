@@ -37,13 +37,14 @@ def write_mps(program: Program, path: Path) -> None:
 
 
 def _names(labels: pd.DataFrame, periods: tuple[str, ...]) -> list[str]:
-    """As in `output(wind,2030,17)`: the name, the period and the slot, as far as each applies."""
-    plain: dict[str, str] = {}
+    """As in `output(wind@north,2030,17)`: the name, the period and the slot, as far as each applies."""
+    plain, taken = dict[str, str](), set()
     for name in labels["name"].unique():
-        spelling = re.sub(r"[^\w.]", "_", name)[:60]
-        while spelling in plain.values():
+        spelling = re.sub(r"[^\w.@]", "_", name)[:60]
+        while spelling in taken:
             spelling += "_"
         plain[name] = spelling
+        taken.add(spelling)
     names = []
     for family, name, period, slot in labels[["family", "name", "period", "slot"]].itertuples(
         index=False, name=None

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -12,26 +13,28 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from mixplan.files import replacing, write_text
+from mixplan.batches import Batched
+from mixplan.files import replacing
 from mixplan.report.spreadsheet_text import as_csv
-from mixplan.tables import Tables, units_of
+from mixplan.tables import units_of
 
 SHEET_ROWS = 1_048_576
 LONGEST_SHEET_NAME = 31
 
 
-def write_csv_files(tables: Tables, folder: Path) -> None:
-    for name, table in tables.items():
-        write_text(folder / f"{name}.csv", as_csv(with_unit_headers(table)))
+def write_csv_files(tables: Batched, folder: Path) -> None:
+    for name, batches in tables.items():
+        with replacing(folder / f"{name}.csv") as draft, draft.open("wb") as file:
+            for number, batch in enumerate(batches):
+                file.write(as_csv(with_unit_headers(batch), with_header=not number).encode())
 
 
-def write_workbook(tables: Tables, path: Path, sheet_rows: int = SHEET_ROWS) -> None:
+def write_workbook(tables: Batched, path: Path, sheet_rows: int = SHEET_ROWS) -> None:
     """A table that a sheet cannot hold goes on in further ones, each with the header."""
     workbook = Workbook(write_only=True)
     with replacing(path) as draft, draft.open("wb") as file:
-        for name, table in tables.items():
-            for title, rows in _sheets(name, with_unit_headers(table), sheet_rows - 1):
-                _fill(workbook.create_sheet(title), rows)
+        for name, batches in tables.items():
+            _fill(workbook, name, map(with_unit_headers, batches), sheet_rows - 1)
         workbook.save(file)
 
 
@@ -41,21 +44,27 @@ def with_unit_headers(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _sheets(name: str, table: pd.DataFrame, most: int) -> Iterator[tuple[str, pd.DataFrame]]:
-    for number, start in enumerate(range(0, max(len(table), 1), most), 1):
-        suffix = f" ({number})" if number > 1 else ""
-        yield name[: LONGEST_SHEET_NAME - len(suffix)] + suffix, table.iloc[start : start + most]
-
-
-def _fill(sheet: Any, table: pd.DataFrame) -> None:
-    sheet.freeze_panes = "A2"
-    header = [_text(sheet, str(column)) for column in table]
-    for number, cell in enumerate(header, 1):
-        cell.font = Font(bold=True)
-        sheet.column_dimensions[get_column_letter(number)].width = max(len(cell.value) + 2, 14)
-    sheet.append(header)
-    for row in table.astype(object).where(table.notna(), None).itertuples(index=False, name=None):
+def _fill(workbook: Workbook, name: str, batches: Iterator[pd.DataFrame], most: int) -> None:
+    first = next(batches)
+    sheet = _sheet(workbook, name, 1, first.columns)
+    tables = (batch.astype(object).where(batch.notna(), None) for batch in chain([first], batches))
+    rows = chain.from_iterable(table.itertuples(index=False, name=None) for table in tables)
+    for count, row in enumerate(rows):
+        if count and not count % most:
+            sheet = _sheet(workbook, name, count // most + 1, first.columns)
         sheet.append([_cell(sheet, value) for value in row])
+
+
+def _sheet(workbook: Workbook, name: str, number: int, columns: pd.Index) -> Any:
+    suffix = f" ({number})" if number > 1 else ""
+    sheet = workbook.create_sheet(name[: LONGEST_SHEET_NAME - len(suffix)] + suffix)
+    sheet.freeze_panes = "A2"
+    header = [_text(sheet, str(column)) for column in columns]
+    for position, cell in enumerate(header, 1):
+        cell.font = Font(bold=True)
+        sheet.column_dimensions[get_column_letter(position)].width = max(len(cell.value) + 2, 14)
+    sheet.append(header)
+    return sheet
 
 
 def _cell(sheet: Any, value: object) -> object:

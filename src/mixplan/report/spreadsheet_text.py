@@ -5,13 +5,13 @@ import pandas as pd
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
-def as_csv(table: pd.DataFrame) -> str:
+def as_csv(table: pd.DataFrame, with_header: bool = True) -> str:
     """With a byte-order mark, without which Excel garbles Chinese names."""
     texts = {
         column: table[column].astype(object).map({value: _inert(value) for value in table[column].unique()})
         for column in table.select_dtypes(["object", "string", "category"])
     }
-    return "\ufeff" + table.assign(**texts).to_csv(index=False, lineterminator="\n")
+    return "\ufeff" * with_header + table.assign(**texts).to_csv(index=False, header=with_header, lineterminator="\n")
 
 
 def _inert(value: object) -> object:

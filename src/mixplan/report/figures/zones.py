@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from mixplan.batches import flow_amounts
 from mixplan.report.charts import (
     INK,
     Channel,
@@ -128,12 +129,7 @@ def lines_by_year(results: Results) -> pd.DataFrame:
 
 def sent_each_way(results: Results) -> pd.DataFrame:
     """MWh a year, `forward` and `back`, by line."""
-
-    def amounts(flows: pd.DataFrame) -> dict[str, pd.Series]:
-        energy = flows["flow"] * flows["weight"]
-        return {"forward": energy.clip(lower=0), "back": -energy.clip(upper=0)}
-
-    return results.yearly_sums("flows", results.headlines(), ["line"], ["flow", "weight"], amounts)
+    return results.yearly_sums("flows", results.headlines(), ["line"], ["flow", "weight"], flow_amounts)
 
 
 def last_first(data: pd.DataFrame) -> pd.DataFrame:
