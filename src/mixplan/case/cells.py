@@ -35,6 +35,7 @@ class Cell:
     unit: str
     life: tuple[float, float] = (nan, nan)
     """For a row of a list of plants, when it is commissioned and retired."""
+    ends_by_lifetime: bool = False
 
     @property
     def key(self) -> Key:

@@ -100,7 +100,8 @@ def _plant_cell(plant: Plant, lifetime: float) -> Cell:
     life = f"from {plant.commissioned:g}" + (f" until {end:g}" if end < np.inf else "")
     size, source = plant.capacity, ", ".join(filter(None, (plant.name, life)))
     row = Row(plant.place, plant.asset, "existing", value=size, unit="MW", source=source)
-    return Cell(row, plant.asset, "existing", size, size, size, 0.0, "MW", (plant.commissioned, end))
+    span = plant.commissioned, end
+    return Cell(row, plant.asset, "existing", size, size, size, 0.0, "MW", span, plant.retired is None)
 
 
 def _warn_of_late_rows(standing: dict[Key, list[Cell]], system: System) -> None:
@@ -186,6 +187,7 @@ def _cell_table(
         **{str(which): [getattr(cell, which) for cell in cells] for which in FIELDS},
         "commissioned": [cell.life[0] for cell in cells],
         "retired": [cell.life[1] for cell in cells],
+        "ends_by_lifetime": [cell.ends_by_lifetime for cell in cells],
         "growth": [cell.row.growth or 0.0 for cell in cells],
         "unit": [cell.unit for cell in cells],
         "written": [_as_written(cell) for cell in cells],
