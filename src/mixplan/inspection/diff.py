@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import Any, Self
 
@@ -42,10 +43,17 @@ class Run:
     def cells(self, scenario: str) -> dict[str, Any]:
         """Those in force, by what they state."""
         table = read_table(self.folder / "prepared" / "scenarios" / scenario / "cells.parquet")
-        return {
-            f"{cell.name}.{cell.parameter}" + ("" if pd.isna(cell.year) else f" in {cell.year:.0f}"): cell
-            for cell in table[table["overridden_by"] == ""].itertuples()
-        }
+        cells: dict[str, Any] = {}
+        for cell in table[table["overridden_by"] == ""].itertuples():
+            label = f"{cell.name}.{cell.parameter}" + ("" if pd.isna(cell.year) else f" in {cell.year:.0f}")
+            label += f" ({cell.source.partition(' until ')[0]})" if _is_plant(cell) else ""
+            namesakes = (f"{label}, number {number}" if number > 1 else label for number in count(1))
+            cells[next(name for name in namesakes if name not in cells)] = cell
+        return cells
+
+
+def _is_plant(cell: Any) -> bool:
+    return pd.notna(getattr(cell, "commissioned", None))
 
 
 def differences(before: Path, after: Path) -> Iterator[str]:
@@ -131,7 +139,11 @@ def _cell_change(old: Any, new: Any) -> str:
         if field == "growth" or any(cell.sd or cell.low < cell.high for cell in (old, new)):
             unit = "a year" if field == "growth" else new.unit
             changes.append(f"{field} {getattr(old, field):.6g} -> {getattr(new, field):.6g} {unit}")
-    if old.source != new.source:
+    if _is_plant(new):
+        # One that ends by its lifetime moves with that row, which is named itself.
+        if old.retired != new.retired and not (old.ends_by_lifetime and new.ends_by_lifetime):
+            changes.append(f"retired {old.retired:g} -> {new.retired:g}".replace("inf", "never"))
+    elif old.source != new.source:
         changes.append(f"source {old.source!r} -> {new.source!r}")
     return "; ".join(changes)
 

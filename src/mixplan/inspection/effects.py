@@ -1,6 +1,5 @@
 """The effect of each input cell on a plan's cost."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,9 +8,12 @@ import pandas as pd
 
 from mixplan.case.areas import SYSTEM, located
 from mixplan.case.parameters import Key, Track
+from mixplan.inspection.directions import in_layers, longer_lives, plant_weights, row_weights
 from mixplan.inspection.envelope import Envelope, OtherModelError
 from mixplan.model.problem import Problem
+from mixplan.model.series_levels import PRICES
 from mixplan.model.workings import as_planned, by_year
+from mixplan.series.slots import HOURS_PER_YEAR
 
 RISE = 0.01
 NUDGE = 1e-6
@@ -22,8 +24,8 @@ class Effects:
     cost: float
     cells: pd.DataFrame
     """Those with a slope: `per_unit` of the model's unit, and the `effect` of a rise by 1%. Largest first."""
-    loads: dict[str, float]
-    """By zone, the effect of 1% more load, where a series and no cell gives the demand."""
+    series: dict[Key, tuple[str, float]]
+    """Where a series and no cell gives a demand, an inflow or a price: that series, and the effect of 1% more."""
     has_duals: bool
     has_integers: bool
 
@@ -35,56 +37,83 @@ def find_effects(
 
     A row rises whole, with its range, so its effect is that of 1% on the point for which the plan was made.
     """
-    years, exposures = problem.parameters.years, by_year(workings, "exposure", problem)
-    zones = [
-        zone
-        for zone in problem.system.zones_of()
-        if problem.slots.has_load and zone not in problem.demand_shares
-    ]
-    loads = {zone: load for zone in zones if (load := problem.demand(zone)[0])}
-    planned = as_planned(problem.with_values({_demand(zone): load for zone, load in loads.items()}), workings)
-    envelope = _envelope(planned, workings)
-    points = {key: track.value for key, track in planned.parameters.tracks.items()}
-    for key, cost in by_year(workings, "cost", problem).items():
-        points[key] = np.divide(cost, exposures[key], out=points[key].copy(), where=exposures[key] != 0)
+    system, cells = problem.system, cells[cells["overridden_by"] == ""]
+    is_plant = cells["commissioned"].notna() if "commissioned" in cells else np.zeros(len(cells), bool)
+    plants, rows = cells[is_plant], cells[~is_plant]
+    levels = _series_levels(problem, set(zip(rows["name"], rows["parameter"], strict=True)))
+    stated = problem.with_values({key: level for key, (_, level) in levels.items()})
+    slopes = _Slopes(as_planned(stated, workings), workings)
 
-    def slope(key: Key, direction: np.ndarray) -> float:
-        through_costs = float(exposures[key] @ direction) if key in exposures else 0.0
-        if not (envelope and envelope.reads(key) and direction.any()):
-            return through_costs
-        step = NUDGE * (np.abs(points[key]).max() or 1) / np.abs(direction).max()
-        return through_costs + envelope.change(key, step * direction) / step
-
-    slopes = {}
-    for key, cell, weights in _weights(cells[cells["overridden_by"] == ""], years):
-        if weights.any() and (key in exposures or (envelope and envelope.reads(key))):
-            per_unit = slope(key, weights)
-            point = _point(cell, problem.parameters.tracks[key], points[key], bends_at_value)
-            rise = (
-                per_unit * abs(cell.value)
-                if np.allclose(point, cell.value)
-                else slope(key, weights * abs(point))
+    fleets = dict(list(plants.groupby("name", sort=False)))
+    found = {}
+    for key, cell, weights in row_weights(rows, system):
+        ending = [name for name in fleets if key == (problem.parameters.owner(name, "lifetime"), "lifetime")]
+        if weights.any() and (slopes.has(key) or (ending and slopes.envelope)):
+            per_unit = slopes.along(key, weights)
+            point = _point(cell, problem.parameters.tracks[key], slopes.points[key], bends_at_value)
+            is_central = np.allclose(point, cell.value)
+            rise = per_unit * abs(cell.value) if is_central else slopes.along(key, weights * abs(point))
+            lasting = weights[0] * sum(
+                slopes.along((name, "existing"), longer_lives(fleets[name], system)) for name in ending
             )
-            slopes[cell.Index] = per_unit + 0.0, rise * RISE + 0.0
+            found[cell.Index] = per_unit + lasting, (rise + lasting * cell.value) * RISE
+    for plant in plants.itertuples():
+        if slopes.has(key := (plant.name, "existing")) and (weights := plant_weights(plant, system)).any():
+            per_unit = sum(height * slopes.along(key, step) for height, step in in_layers(weights))
+            found[plant.Index] = per_unit, per_unit * plant.value * RISE
 
-    found = np.reshape(list(slopes.values()), (-1, 2))
-    ranked = cells.loc[list(slopes)].assign(per_unit=found[:, 0], effect=found[:, 1])
-    ranked = ranked.sort_values(["effect", "per_unit"], key=np.abs, ascending=False, kind="stable")
+    per_unit, effect = np.reshape(list(found.values()), (-1, 2)).T + 0.0
+    ranked = cells.loc[list(found)].assign(per_unit=per_unit, effect=effect)
     return Effects(
         cost=float(sum(amounts.sum() for amounts in workings.loc[workings["what"] == "cost", "amount"])),
-        cells=ranked,
-        loads={
-            zone: envelope.change(_demand(zone), np.full(len(years), NUDGE * load)) * RISE / NUDGE
-            for zone, load in loads.items()
-            if envelope
+        cells=ranked.sort_values(["effect", "per_unit"], key=np.abs, ascending=False, kind="stable"),
+        series={
+            key: (series, slopes.along(key, slopes.points[key]) * RISE)
+            for key, (series, _) in levels.items()
+            if slopes.has(key)
         },
-        has_duals=envelope is not None,
-        has_integers=envelope is not None and envelope.has_integers,
+        has_duals=slopes.envelope is not None,
+        has_integers=slopes.envelope is not None and slopes.envelope.has_integers,
     )
 
 
-def _demand(zone: str) -> Key:
-    return located(SYSTEM, zone), "demand"
+class _Slopes:
+    """Of one plan's cost, through the costs themselves and through the constraints."""
+
+    def __init__(self, planned: Problem, workings: pd.DataFrame) -> None:
+        self.envelope, self._exposures = _envelope(planned, workings), by_year(workings, "exposure", planned)
+        self.points = {key: track.value for key, track in planned.parameters.tracks.items()}
+        for key, cost in by_year(workings, "cost", planned).items():
+            exposure = self._exposures[key]
+            self.points[key] = np.divide(cost, exposure, out=self.points[key].copy(), where=exposure != 0)
+        self._known: dict[tuple[Key, bytes], float] = {}
+
+    def has(self, key: Key) -> bool:
+        return key in self._exposures or bool(self.envelope and self.envelope.reads(key))
+
+    def along(self, key: Key, direction: np.ndarray) -> float:
+        through_costs = float(self._exposures[key] @ direction) if key in self._exposures else 0.0
+        if not (self.envelope and self.envelope.reads(key) and direction.any()):
+            return through_costs
+        if (asked := (key, direction.tobytes())) not in self._known:
+            step = NUDGE * (np.abs(self.points[key]).max() or 1) / np.abs(direction).max()
+            self._known[asked] = self.envelope.change(key, step * direction) / step
+        return through_costs + self._known[asked]
+
+
+def _series_levels(problem: Problem, stated: set[Key]) -> dict[Key, tuple[str, float]]:
+    """The loads, inflows and prices whose level is that of their series, as the parameter that could state it."""
+    levels: dict[Key, tuple[str, float]] = {}
+    for zone in problem.system.zones_of():
+        if zone not in problem.demand_shares and (series := problem.load_series(zone)):
+            levels[located(SYSTEM, zone), "demand"] = series, problem.demand(zone)[0]
+    for name, asset in problem.system.assets.items():
+        if (series := asset.inflow_series) and not problem.given(name, "inflow"):
+            levels[name, "inflow"] = series, problem.series_mean(series) * HOURS_PER_YEAR
+        elif series := asset.price_series:
+            key = problem.parameters.owner(name, PRICES[asset.kind]), PRICES[asset.kind]
+            levels |= {} if key in stated else {key: (series, problem.values(*key)[0])}
+    return {key: level for key, level in levels.items() if level[1]}
 
 
 def _envelope(problem: Problem, workings: pd.DataFrame) -> Envelope | None:
@@ -107,13 +136,3 @@ def _point(cell: Any, track: Track, planned: np.ndarray, bends_at_value: bool) -
     if bends_at_value:
         return np.where(planned > track.value, along("value", "high"), along("value", "low"))
     return np.where(np.isclose(planned, track.value, rtol=1e-9, atol=0), cell.value, along("low", "high"))
-
-
-def _weights(cells: pd.DataFrame, years: range) -> Iterator[tuple[Key, Any, np.ndarray]]:
-    """How much a parameter rises in each year when a cell rises by 1: through interpolation, growth and scale."""
-    for key, group in cells.groupby(["name", "parameter"], sort=False):
-        rows = group.sort_values("year")
-        given = rows["year"].fillna(years.start).to_numpy()
-        growth = (1 + rows["growth"].iloc[-1]) ** np.maximum(np.array(years) - given[-1], 0)
-        for cell, unit in zip(rows.itertuples(), np.eye(len(rows)), strict=True):
-            yield key, cell, np.interp(years, given, unit) * growth * cell.scale

@@ -13,6 +13,7 @@ import pandas as pd
 from pyomo.common.gc_manager import PauseGC
 
 from mixplan.case.parameters import Key
+from mixplan.case.system import SYSTEM, System
 from mixplan.model.blocks import declare
 from mixplan.model.compiling import Label, columns_of, cost_terms, members, rows_of
 from mixplan.model.core import Model
@@ -36,6 +37,7 @@ class _Binding:
     keys: tuple[Any, ...]
     label: Label
     duals: pd.Series
+    zones: frozenset[str]
 
 
 class Envelope:
@@ -49,7 +51,7 @@ class Envelope:
             values = _unpacked(workings, "value")
             self._x = columns.merge(values, "left", on=PLACE)["amount"].fillna(0).to_numpy()
             self._binding = [
-                _Binding(keys, label, duals.pop(place).set_index("slot")["amount"])
+                _Binding(keys, label, duals.pop(place).set_index("slot")["amount"], _zones(problem.system, label))
                 for family, constraint in model.constraints.items()
                 for keys, label in members(family, constraint.axes)
                 if (place := (family, label["name"], label["period"])) in duals
@@ -81,7 +83,7 @@ class Envelope:
             total = sum(
                 float(np.nansum(self._worth_of_slack(model, call) - worth))
                 for call, worth in zip(self._binding, self._worth, strict=True)
-                if not zones.isdisjoint(system.zones_of(system.split(call.label["name"])[1]))
+                if not zones.isdisjoint(call.zones)
             )
         if self._discounts_by(key):
             for (name, parameter, period), rise in (
@@ -93,9 +95,11 @@ class Envelope:
     def _discounts_by(self, key: Key) -> bool:
         return ".".join(key) in self._in_costs.parameters and key not in self._costs
 
-    @staticmethod
-    def _discount_weights(model: Model) -> pd.Series:
-        return cost_terms(model).groupby(["name", "parameter", "period"])["weight"].sum()
+    def _discount_weights(self, model: Model) -> pd.Series:
+        """Times what is built, since one price may hold in zones that differ in lifetime or interest."""
+        terms = cost_terms(model)
+        terms["weight"] *= self._x[terms["column"]]
+        return terms.groupby(["name", "parameter", "period"], observed=True)["weight"].sum()
 
     def _worth_of_slack(self, model: Model, call: _Binding) -> np.ndarray:
         """What it would cost to bring each row back to its bound. NaN for one that its rule leaves out."""
@@ -104,6 +108,13 @@ class Envelope:
             activity = np.bincount(rows.rows, rows.coefficients * self._x[rows.columns], len(rows.slots))
             slack[rows.slots] = np.where(np.isfinite(rows.upper), rows.upper, rows.lower) - activity
         return call.duals.to_numpy() * slack[call.duals.index.to_numpy()]
+
+
+def _zones(system: System, label: Label) -> frozenset[str]:
+    """Those in which a row lies, by its members on each axis."""
+    members = [key for axis, key in label.items() if axis not in ("family", "name") and isinstance(key, str)]
+    areas = {label.get("zone"), label.get("area"), *(system.split(key)[1] for key in members)}
+    return frozenset(system.zones_of(*(areas & set(system.areas)) - {SYSTEM}))
 
 
 def _unpacked(workings: pd.DataFrame, what: str) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from mixplan.case.areas import SYSTEM, located
+from mixplan.case.areas import SYSTEM
 from mixplan.errors import InputError, MixplanError, unknown
 from mixplan.inspection.doubts import warn_if_out_of_date
 from mixplan.inspection.effects import RISE, Effects, find_effects
@@ -34,7 +34,7 @@ CELL_FIELDS = (
     "source",
     "unit",
 )
-STEPWISE = ("lead_time", "co2_peak_year")
+STEPWISE = ("lead_time", "co2_peak_year", "min_up", "min_down")
 """These add or remove whole rows, so that the cost has no slope in them."""
 
 
@@ -64,7 +64,7 @@ def why(study: str, scenario: str | None, plan: str | None) -> dict[str, Any]:
         "rise": RISE,
         "notes": _notes(effects, solve, unranked),
         "cells": sorted(
-            _cells(effects) + _loads(effects, trace, problem), key=lambda cell: -abs(cell["effect"])
+            _cells(effects) + _series(effects, trace, problem), key=lambda cell: -abs(cell["effect"])
         ),
     }
 
@@ -119,17 +119,14 @@ def _cells(effects: Effects) -> list[dict[str, Any]]:
     return table.where(table.notna(), None).to_dict("records")
 
 
-def _loads(effects: Effects, trace: Step, problem: Problem) -> list[dict[str, Any]]:
+def _series(effects: Effects, trace: Step, problem: Problem) -> list[dict[str, Any]]:
     cells = []
-    for zone, effect in effects.loads.items():
-        step, name = (
-            next(step for step in trace.walk() if step.record.rule == "series"),
-            str(problem.load_series(zone)),
-        )
+    for (owner, parameter), (name, effect) in effects.series.items():
+        step, zone = next(step for step in trace.walk() if step.record.rule == "series"), problem.system.split(owner)[1]
         series = describe_series(name, step.record.stamp.settings["series"][name])
         place = {"file": series["file"], "sheet": series["sheet"], "column": ", ".join(series["columns"])}
-        what = {"name": located(SYSTEM, zone), "parameter": "demand", "zone": zone * (zone != SYSTEM)}
-        told = {"written": "the load series", "source": "", "effect": effect}
+        what = {"name": owner, "parameter": parameter, "zone": zone * (zone != SYSTEM)}
+        told = {"written": f"the {problem.system.split(name)[0]} series", "source": "", "effect": effect}
         cells.append(dict.fromkeys([*CELL_FIELDS, "per_unit"]) | place | what | told)
     return cells
 
