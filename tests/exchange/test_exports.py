@@ -11,13 +11,16 @@ from support.cases import command, write_case, write_config
 from support.public import public
 
 import mixplan
+from mixplan import batches
 from mixplan.cli import export_command
 from mixplan.cli.init_command import SNAKEFILE
 from mixplan.errors import InputError
+from mixplan.exchange import exports
 from mixplan.exchange.iamc import iamc_table
 from mixplan.exchange.mps import write_mps
-from mixplan.exchange.spreadsheets import write_workbook
+from mixplan.exchange.spreadsheets import with_unit_headers, write_workbook
 from mixplan.model.build import build
+from mixplan.report.spreadsheet_text import as_csv
 
 TECHNOLOGIES = {
     "=coal": {"kind": "dispatchable", "fuel": "coal"},
@@ -66,7 +69,7 @@ def export(folder, form, study="plan", to=None, scenario=None):
 
 def solved_by_highs(path, **options):
     highs = highspy.Highs()
-    for option, value in ({"output_flag": False, "mip_rel_gap": 0.0} | options).items():
+    for option, value in ({"output_flag": False, "threads": 1, "mip_rel_gap": 0.0} | options).items():
         highs.setOptionValue(option, value)
     assert highs.readModel(str(path)) != highspy.HighsStatus.kError
     highs.run()
@@ -176,3 +179,17 @@ def test_mistakes_are_explained(folder, arguments, cause):
     form, study, to, scenario = (*arguments, None, None)[:4]
     with pytest.raises(InputError, match=cause):
         export(folder, form, study, to and folder / to, scenario)
+
+
+def test_batches_make_the_same_csv_as_the_whole_table(folder, results, tmp_path, monkeypatch):
+    monkeypatch.setattr(batches, "BATCH_ROWS", 5)
+    export(folder, "csv", to=tmp_path)
+    assert (tmp_path / "dispatch.csv").read_bytes() == as_csv(with_unit_headers(results["dispatch"])).encode()
+
+
+def test_a_table_too_long_for_a_workbook_is_left_out_by_name(folder, tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(exports, "SHEET_ROWS", 6)
+    export(folder, "xlsx", to=tmp_path / "short.xlsx", scenario="base")
+    sheets = openpyxl.load_workbook(tmp_path / "short.xlsx").sheetnames
+    assert "leaves out dispatch, which has 16 rows" in caplog.text
+    assert "prices" in sheets and "dispatch" not in sheets

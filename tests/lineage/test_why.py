@@ -1,6 +1,7 @@
 """Each slope is checked against a real solve with that one cell changed."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ def search(problem, method="least_cost", solver="highs", **given):
 
 def resolved(case, scale=None):
     read = read_case(case)
-    return resolve(read.system(), read.parameters, Scenario(scale=scale or {}).scale)
+    return resolve(read.system(), read.parameters, Scenario(scale=scale or {}).scale, plants=read.plants)
 
 
 def effects_of(case, scale=None, solver="highs"):
@@ -42,15 +43,16 @@ def effects_of(case, scale=None, solver="highs"):
 
 def assert_slopes_hold(case, effects, scale=None, skip=()):
     """Where the cost has a kink, the slope may be anywhere between those of the two sides."""
-    problem, file = mixplan.load_case(case, scale=scale), case.with_name("parameters.csv")
-    table = pd.read_csv(file, dtype=object)
+    problem = mixplan.load_case(case, scale=scale)
 
     def slope(cell, step):
+        table = pd.read_csv(file := case.with_name(Path(cell.file).name), dtype=object)
         changed = table.copy()
-        for column in {"value", "low", "high"} & set(table):
+        for column in {"value", "low", "high", "capacity"} & set(table):
             changed.loc[cell.row - 2, column] = float(table.loc[cell.row - 2, column]) * (1 + step)
         changed.to_csv(file, index=False)
         tracks = resolved(case, scale).parameters.tracks
+        table.to_csv(file, index=False)
         cost = search(problem.with_values({key: track.value for key, track in tracks.items()}))["summary"][
             "cost"
         ]
@@ -136,6 +138,65 @@ def test_every_kind_of_cell_agrees_with_a_new_solve(tmp_path, solver):
     assert moving >= {"demand", "co2_cap", "price", "investment", "build_limit", "capacity_limit", "lifetime"}
     assert moving >= {"reserve_margin", "efficiency", "availability", "fuel_use", "existing", "allowance"}
     assert_slopes_hold(case, effects, scale)
+
+
+def test_plants_means_and_rows_by_zone_agree_with_a_new_solve(tmp_path):
+    technologies = {
+        "coal": {"kind": "dispatchable", "may_retire": True},
+        "capture": {"kind": "dispatchable", "retrofit_of": "coal"},
+        "wind": {"kind": "variable", "series": "wind"},
+        "gas": "dispatchable",
+    }
+    rows = {"system.demand": [{"year": 2030, "value": 2e6}, {"year": 2044, "value": 2.9e6}]}
+    rows |= {"system.carbon_price": [{"year": 2030, "value": 5}, {"year": 2043, "value": 90}]}
+    rows |= {"coal.lifetime": 31.4, "coal.build_limit": 0, "coal.fixed_cost": 3e4, "coal.co2": 0.9}
+    rows |= {"coal.variable_cost": 21, "coal.must_run": 0.5, "capture.investment": 9e5, "capture.lifetime": 20}
+    rows |= {"capture.retrofit_yield": 0.8, "capture.variable_cost": 33, "gas.variable_cost": 95}
+    rows |= {"gas.investment": 5e5, "gas.lifetime": 25, "gas@west.min_capacity": 130, "wind.investment": 3.9e6}
+    rows |= {"wind.lifetime": 22, "wind@west.interest_rate": 0.03, "system@east.renewable_share": 0.2}
+    rows |= {"link.existing": 13, "link.build_limit": 0, "link.efficiency": 0.93}
+    plants = "A,coal,west,2002,47,\nB,coal,west,2006,31,2042\nC,coal,east,2033,53,\nD,coal,east,2005,29,\n"
+    (tmp_path / "plants.csv").write_text("plant,technology,zone,commissioned,capacity,retired\n" + plants)
+    keys = {"periods": [2030, 2035, 2040], "end": 2044, "discount_rate": 0.06, "investment": "annuity"}
+    keys |= {"zones": ["west", "east"], "lines": {"link": {"from": "west", "to": "east"}}}
+    series = {"load": [61, 104, 133], "wind": [0.83, 0.32, 0.15]}
+    case = write_case(tmp_path, technologies, rows, series, plants="plants.csv", period_values="mean", **keys)
+    effects = effects_of(case)
+    moving = effects.cells[effects.cells["effect"].abs() > 1]
+    assert set(moving["parameter"]) >= {"interest_rate", "min_capacity", "renewable_share", "retrofit_yield"}
+    assert {source[:1] for source in moving["source"]} >= set("ABCD")
+    assert "coal" in set(moving.query("parameter == 'lifetime'")["name"])
+    assert_slopes_hold(case, effects)
+
+
+def test_water_trade_and_commitment_on_typical_days_agree_with_a_new_solve(tmp_path):
+    technologies = {
+        "coal": "dispatchable",
+        "dam": {"kind": "reservoir", "series": "river", "zones": ["west"]},
+        "cavern": {"kind": "storage", "seasonal": True, "zones": ["east"]},
+        "sales": {"kind": "export", "price_series": "spot", "zones": ["east"]},
+        "grid": "import",
+    }
+    rows = {"coal@east.existing": 90, "coal.build_limit": 0, "coal.variable_cost": 20, "coal.min_output": 0.7}
+    rows |= {"coal.start_cost": 30, "dam.existing": 70, "dam.build_limit": 0, "dam.volume": 400}
+    rows |= {"cavern.investment": 2e4, "cavern.energy_investment": 300, "cavern.charge_investment": 1e4}
+    rows |= {"cavern.efficiency": 0.6, "cavern.self_discharge": 0.002, "sales.capacity_limit": 0.7}
+    rows |= {"grid.variable_cost": 300, "link.existing": 25, "link.build_limit": 0, "system.demand": 1.1e6}
+    wave = np.sin(np.arange(96) / 3.82)
+    series = {"load": np.repeat([40, 42, 100, 95], 24) + 15 * wave, "river": 35 + wave, "spot": 45 + 20 * wave}
+    keys = {"zones": ["west", "east"], "lines": {"link": {"from": "west", "to": "east"}}, "commitment": "linear"}
+    case = write_case(tmp_path, technologies, rows, series, time={"mode": "typical", "days": 2}, **keys)
+    effects = effects_of(case)
+    moving = set(effects.cells.loc[effects.cells["effect"].abs() > 0.1, "parameter"])
+    assert moving >= {"volume", "energy_investment", "charge_investment", "self_discharge", "capacity_limit"}
+    assert_slopes_hold(case, effects)
+
+    table = pd.read_csv(tmp_path / "series.csv")
+    assert set(effects.series) == {("dam@west", "inflow"), ("sales@east", "revenue")}
+    for name, effect in effects.series.values():
+        table.assign(**{name: table[name] * (1 + STEP)}).to_csv(tmp_path / "series.csv", index=False)
+        cost = search(mixplan.load_case(case))["summary"]["cost"].item()
+        assert effect == pytest.approx((cost - effects.cost) / STEP / 100, rel=1e-3) and effect < -1
 
 
 def test_whole_units_are_held(tmp_path):

@@ -123,7 +123,7 @@ def _plan(results: Results, plan: pd.Series, facts: dict[str, str]) -> dict[str,
 def printed(table: pd.DataFrame, currency: str) -> dict[str, Any]:
     """A table as text, with units in its headers. Columns that say nothing are left out."""
     units, headers, columns, is_number = units_of(table), [], [], []
-    is_shown = _first_rows(table)
+    is_shown, powers = _first_rows(table), [name for name, unit in units.items() if unit == "MW"]
     for name in table.columns:
         values, unit = table[name], units.get(name, "")
         is_idle = name in ("burnt", "operated_burnt") and not values.any()
@@ -137,7 +137,8 @@ def printed(table: pd.DataFrame, currency: str) -> dict[str, Any]:
             continue
         if name in ("year", "month") and pd.api.types.is_float_dtype(values):
             values = values.astype("Int64")
-        cells, unit = _texts(values[is_shown], unit, currency)
+        peers = table[is_shown].filter(powers if unit == "MW" else [name])
+        cells, unit = _texts(values[is_shown], unit, currency, peers)
         headers.append(str(name).replace("_", " ").replace("co2", "CO2") + (f" ({unit})" if unit else ""))
         columns.append(cells)
         is_number.append(pd.api.types.is_float_dtype(values))
@@ -158,7 +159,8 @@ def _first_rows(table: pd.DataFrame) -> np.ndarray:
     return (table.groupby("scenario").cumcount() < each).to_numpy()
 
 
-def _texts(values: pd.Series, unit: str, currency: str) -> tuple[list[str], str]:
+def _texts(values: pd.Series, unit: str, currency: str, peers: pd.DataFrame) -> tuple[list[str], str]:
+    """`peers` are the columns that share one readable unit."""
     if not pd.api.types.is_float_dtype(values):
         words = {"True": "yes", "False": ""} if values.dropna().isin([True, False]).all() else {}
         return ["" if pd.isna(value) else words.get(str(value), str(value)) for value in values], unit
@@ -166,7 +168,7 @@ def _texts(values: pd.Series, unit: str, currency: str) -> tuple[list[str], str]
     if unit == "share":
         divisor, unit = 0.01, "%"
     elif unit.removesuffix("/yr") in (currency, "MW", "MWh", "t"):
-        divisor, unit = readable(values, unit)
+        divisor, unit = readable(peers, unit)
     return [figure(round(value / divisor, 9)) for value in values], "" if unit in (
         "index",
         "see unit",

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from mixplan.case.system import System
 from mixplan.series.spec import is_load, kind_of
 from mixplan.workflow.config import Study
 
@@ -31,17 +32,26 @@ class Needs:
 
 
 def needs_of(study: Study, whole_year: bool = False) -> Needs:
-    case = study.case
-    system = case.system()
-    flows = len(system.assets) + 2 * len(system.of_kind("storage")) + 2 * len(system.lines)
-    per_slot = len(case.periods) * (flows + len(system.zones_of()))
-    columns = per_slot * (HOURS_IN_A_LEAP_YEAR if whole_year else _slots(study))
+    slots = HOURS_IN_A_LEAP_YEAR if whole_year else _slots(study)
+    columns = count_columns(study.case.system(), slots, study.case.time_mode == "typical" and not whole_year)
     can_use = 4 if study.solver.name == "gurobi" else 1
     threads = (
         max(study.settings.most_threads, can_use) if columns >= THREADS_FROM else study.settings.least_threads
     )
     solves = 1 if study.entry.method == "least_cost" else SOLVES_IN_A_SEARCH
     return Needs(columns, threads, solves, study.solver.time_limit or 0)
+
+
+def count_columns(system: System, slots: int, on_typical_days: bool) -> int:
+    """An upper estimate of those by slot or by day, since no parameter has been read yet."""
+    holders, zones = system.of_kind("storage", "reservoir"), len(system.zones_of())
+    by_slot = len(system.assets) + 2 * len(holders) + 2 * len(system.lines) + zones
+    if system.commitment == "linear":
+        reserves = 2 * len(system.of_kind("storage")) + len(system.of_kind("import", "export")) + 3 * zones
+        by_slot += 3 * len(system.of_kind("dispatchable")) + reserves
+    carried = sum(system.assets[name].kind == "reservoir" or system.technology_of(name).seasonal for name in holders)
+    by_day = carried * (366 + 4 * slots // 24) if on_typical_days else 0
+    return len(system.periods) * (by_slot * slots + by_day)
 
 
 def _slots(study: Study) -> int:
