@@ -150,9 +150,19 @@ def test_plants_means_and_rows_by_zone_agree_with_a_new_solve(tmp_path):
     rows = {"system.demand": [{"year": 2030, "value": 2e6}, {"year": 2044, "value": 2.9e6}]}
     rows |= {"system.carbon_price": [{"year": 2030, "value": 5}, {"year": 2043, "value": 90}]}
     rows |= {"coal.lifetime": 31.4, "coal.build_limit": 0, "coal.fixed_cost": 3e4, "coal.co2": 0.9}
-    rows |= {"coal.variable_cost": 21, "coal.must_run": 0.5, "capture.investment": 9e5, "capture.lifetime": 20}
+    rows |= {
+        "coal.variable_cost": 21,
+        "coal.must_run": 0.5,
+        "capture.investment": 9e5,
+        "capture.lifetime": 20,
+    }
     rows |= {"capture.retrofit_yield": 0.8, "capture.variable_cost": 33, "gas.variable_cost": 95}
-    rows |= {"gas.investment": 5e5, "gas.lifetime": 25, "gas@west.min_capacity": 130, "wind.investment": 3.9e6}
+    rows |= {
+        "gas.investment": 5e5,
+        "gas.lifetime": 25,
+        "gas@west.min_capacity": 130,
+        "wind.investment": 3.9e6,
+    }
     rows |= {"wind.lifetime": 22, "wind@west.interest_rate": 0.03, "system@east.renewable_share": 0.2}
     rows |= {"link.existing": 13, "link.build_limit": 0, "link.efficiency": 0.93}
     plants = "A,coal,west,2002,47,\nB,coal,west,2006,31,2042\nC,coal,east,2033,53,\nD,coal,east,2005,29,\n"
@@ -183,8 +193,16 @@ def test_water_trade_and_commitment_on_typical_days_agree_with_a_new_solve(tmp_p
     rows |= {"cavern.efficiency": 0.6, "cavern.self_discharge": 0.002, "sales.capacity_limit": 0.7}
     rows |= {"grid.variable_cost": 300, "link.existing": 25, "link.build_limit": 0, "system.demand": 1.1e6}
     wave = np.sin(np.arange(96) / 3.82)
-    series = {"load": np.repeat([40, 42, 100, 95], 24) + 15 * wave, "river": 35 + wave, "spot": 45 + 20 * wave}
-    keys = {"zones": ["west", "east"], "lines": {"link": {"from": "west", "to": "east"}}, "commitment": "linear"}
+    series = {
+        "load": np.repeat([40, 42, 100, 95], 24) + 15 * wave,
+        "river": 35 + wave,
+        "spot": 260 + 90 * wave,
+    }
+    keys = {
+        "zones": ["west", "east"],
+        "lines": {"link": {"from": "west", "to": "east"}},
+        "commitment": "linear",
+    }
     case = write_case(tmp_path, technologies, rows, series, time={"mode": "typical", "days": 2}, **keys)
     effects = effects_of(case)
     moving = set(effects.cells.loc[effects.cells["effect"].abs() > 0.1, "parameter"])

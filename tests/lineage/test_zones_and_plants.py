@@ -24,9 +24,13 @@ EJ = 3.6e-9
 
 @pytest.fixture(scope="module")
 def towns(tmp_path_factory):
-    folder = write_config(tmp_path_factory.mktemp("towns"), "studies: {plan: {case: land/case.yaml, method: least_cost}}")
+    folder = write_config(
+        tmp_path_factory.mktemp("towns"), "studies: {plan: {case: land/case.yaml, method: least_cost}}"
+    )
     rows = {"coal@port.existing": [], "sales.revenue": 30, "sales.capacity_limit": 5}
-    write_two_towns(folder / "land", rows, {"sales": {"kind": "export", "zones": ["hill"]}}, plants="plants.csv")
+    write_two_towns(
+        folder / "land", rows, {"sales": {"kind": "export", "zones": ["hill"]}}, plants="plants.csv"
+    )
     (folder / "land/plants.csv").write_text(PLANTS)
     (folder / "Snakefile").write_text(SNAKEFILE, encoding="utf-8")
     command(folder, "run")
@@ -41,7 +45,9 @@ def test_the_map_is_traced_to_the_line_and_to_the_plants_that_stand(towns):
 
 def test_why_names_the_zone_the_line_and_the_plant(towns):
     cells = json.loads(command(towns, "why", "plan", "--json", "--top", 0).stdout)["cells"]
-    effects = {(cell["name"], cell["zone"], cell["parameter"], cell["source"]): cell["effect"] for cell in cells}
+    effects = {
+        (cell["name"], cell["zone"], cell["parameter"], cell["source"]): cell["effect"] for cell in cells
+    }
     assert effects["link", "", "existing", ""] == pytest.approx(-0.6 * HALF * 40)
     assert effects["coal", "port", "existing", "Quay, from 2000"] == pytest.approx(-0.1 * HALF * 30)
     assert effects["system", "port", "demand", ""] == pytest.approx(HALF * (0.3 * 10 + 1 * 50))
@@ -57,7 +63,10 @@ def test_diff_names_the_plant_that_changed_and_what_moved_where(towns, tmp_path)
     said = command(after, "diff", towns, after).stdout
     assert "coal@port.existing (Quay, from 2000): 10 MW -> 12 MW; retired never -> 2050" in said
     assert "Dock" not in said
-    assert "capacity of coal in 2030: 215 -> 217 MW" in said and "capacity of coal@port in 2030: 15 -> 17" in said
+    assert (
+        "capacity of coal in 2030: 215 -> 217 MW" in said
+        and "capacity of coal@port in 2030: 15 -> 17" in said
+    )
     assert "capacity of the line link in 2030: 60 -> 70 MW" in said
     assert "shadow price of sales.capacity_limit in 2030: 175,200 -> 183,960" in said
 

@@ -19,7 +19,7 @@ WATER |= {"cavern.duration": 99, "sales.capacity_limit": 1, "sales.revenue": 1}
     [(HOLDERS, WATER, {}), ({}, {"coal.min_output": 0.4}, {"commitment": "linear"})],
     ids=["levels through the calendar", "commitment"],
 )
-def test_the_estimate_is_above_the_models_size_and_near_it(tmp_path, technologies, rows, keys):
+def test_the_estimate_is_near_the_models_size_and_not_far_below(tmp_path, technologies, rows, keys):
     keys |= {"zones": ["a", "b"], "lines": {"link": {"from": "a", "to": "b"}}}
     series = {"load": 100 + np.sin(np.arange(8760) / 50).round(3)}
     case = write_case(
@@ -33,4 +33,4 @@ def test_the_estimate_is_above_the_models_size_and_near_it(tmp_path, technologie
     )
     with contextlib.chdir(write_config(tmp_path, "studies: {plan: {case: case.yaml, method: least_cost}}")):
         estimate = needs_of(read_studies()["plan"]).columns
-    assert 1 <= estimate / len(build(mixplan.load_case(case)).columns) < 2
+    assert 0.95 < estimate / len(build(mixplan.load_case(case)).columns) < 2

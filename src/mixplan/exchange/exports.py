@@ -49,7 +49,9 @@ def export_iamc(study: str, to: Path | None, scenario: str | None) -> list[Path]
     table = iamc_table(_batched(files, chosen), study, region, system)
     path = _file(to, f"{_stem(study, scenario)}.iamc.csv")
     left_out = ", ".join(name for name, file in files.items() if name not in CARRIED and count_rows(file))
-    log.warning(f"the IAMC file has yearly amounts only, and leaves out {left_out}; `export csv` writes every table")
+    log.warning(
+        f"the IAMC file has yearly amounts only, and leaves out {left_out}; `export csv` writes every table"
+    )
     if path.suffix.lower() == ".xlsx":
         write_workbook({"data": [table]}, path)
     else:

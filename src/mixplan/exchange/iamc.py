@@ -50,7 +50,9 @@ def iamc_table(tables: Batched, study: str, region: str, system: System) -> pd.D
 
 def _regions(region: str, zones: pd.Series) -> pd.Series:
     """A > stands between the ends of a line."""
-    return zones.map({zone: f"{region}|{_level(zone).replace('>', '›')}" for zone in set(zones)} | {WHOLE: region})
+    return zones.map(
+        {zone: f"{region}|{_level(zone).replace('>', '›')}" for zone in set(zones)} | {WHOLE: region}
+    )
 
 
 def _variables(tables: Batched, system: System) -> Iterator[pd.DataFrame]:
@@ -64,7 +66,9 @@ def _variables(tables: Batched, system: System) -> Iterator[pd.DataFrame]:
             yield from _tree(rows[~is_store], of_plants, 1e-3, unit)
             yield from _tree(rows[is_store], of_stores, 1e-3, unit)
     generation = _yearly(stack(tables["generation"]), "technology", "generation", "mean")
-    roots = generation["name"].map(kinds).map({"storage": "Discharge|Storage", "export": "Exports|Electricity"})
+    roots = (
+        generation["name"].map(kinds).map({"storage": "Discharge|Storage", "export": "Exports|Electricity"})
+    )
     for root, rows in generation.groupby(roots.fillna("Secondary Energy|Electricity")):
         yield from _tree(rows, root, EJ_PER_MWH, "EJ/yr")
 
@@ -91,7 +95,9 @@ def _years_of_building(table: pd.DataFrame, rows: pd.DataFrame, system: System) 
 def _yearly(table: pd.DataFrame, key: str, column: str, how: str) -> pd.DataFrame:
     """For each zone, and for the whole."""
     table = _in_each_and_all(table).rename(columns={key: "name"})
-    by_period = table.groupby([*PLACE, "name", *(["month"] if "month" in table else [])], dropna=False)[column]
+    by_period = table.groupby([*PLACE, "name", *(["month"] if "month" in table else [])], dropna=False)[
+        column
+    ]
     return by_period.sum().astype(float).groupby([*PLACE, "name"]).agg(how).rename("value").reset_index()
 
 
@@ -128,7 +134,9 @@ def _prices(prices: Iterable[pd.DataFrame], currency: str) -> pd.DataFrame:
     return rows.assign(Variable="Price|Secondary Energy|Electricity", Unit=f"{currency}/GJ")
 
 
-def _lines(lines: pd.DataFrame, flows: Iterable[pd.DataFrame] | None, system: System) -> Iterator[pd.DataFrame]:
+def _lines(
+    lines: pd.DataFrame, flows: Iterable[pd.DataFrame] | None, system: System
+) -> Iterator[pd.DataFrame]:
     lines = lines.rename(columns={"line": "name", "from": "zone"})
     keys = [*PLACE, "to", "name"]
     for column, how, root, unit in (

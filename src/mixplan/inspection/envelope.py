@@ -51,7 +51,9 @@ class Envelope:
             values = _unpacked(workings, "value")
             self._x = columns.merge(values, "left", on=PLACE)["amount"].fillna(0).to_numpy()
             self._binding = [
-                _Binding(keys, label, duals.pop(place).set_index("slot")["amount"], _zones(problem.system, label))
+                _Binding(
+                    keys, label, duals.pop(place).set_index("slot")["amount"], _zones(problem.system, label)
+                )
                 for family, constraint in model.constraints.items()
                 for keys, label in members(family, constraint.axes)
                 if (place := (family, label["name"], label["period"])) in duals

@@ -55,7 +55,9 @@ def _summaries(old: pd.DataFrame, new: pd.DataFrame) -> Iterator[tuple[tuple[str
                 yield plan, f"{column}: {_move(was, now, units_of(new).get(column, ''))}"
 
 
-def _moves(old: pd.DataFrame, new: pd.DataFrame, columns: tuple[str, ...]) -> Iterator[tuple[tuple[str, str], str]]:
+def _moves(
+    old: pd.DataFrame, new: pd.DataFrame, columns: tuple[str, ...]
+) -> Iterator[tuple[tuple[str, str], str]]:
     """Those of the whole system first."""
     if old.empty or new.empty:
         return
@@ -94,7 +96,9 @@ def _largest(
     """Each subject's largest move, in the plans and periods that both runs have."""
     when = [key for key in ("year", "month") if key in old and key in new]
     keys = [*PLAN, "subject", *when]
-    was, now = (table.groupby(keys, as_index=False, sort=False, dropna=False)[column].sum() for table in (old, new))
+    was, now = (
+        table.groupby(keys, as_index=False, sort=False, dropna=False)[column].sum() for table in (old, new)
+    )
     both = was.merge(now, how="outer", on=keys, suffixes=("_was", "")).fillna({column: 0, f"{column}_was": 0})
     # A rule that does not bind has no row, and nor may its whole period.
     shared = PLAN if "parameter" in new else [*PLAN, *when]
@@ -132,7 +136,9 @@ def _number(value: float) -> str:
 def _files_are_alike(old: Path | None, new: Path | None) -> bool:
     if old is None or new is None or count_rows(old) != count_rows(new):
         return False
-    return filecmp.cmp(old, new, shallow=False) or _are_alike(zip(read_batches(old), read_batches(new), strict=True))
+    return filecmp.cmp(old, new, shallow=False) or _are_alike(
+        zip(read_batches(old), read_batches(new), strict=True)
+    )
 
 
 def _are_alike(batches: Iterable[tuple[pd.DataFrame, pd.DataFrame]]) -> bool:

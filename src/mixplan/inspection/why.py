@@ -122,7 +122,10 @@ def _cells(effects: Effects) -> list[dict[str, Any]]:
 def _series(effects: Effects, trace: Step, problem: Problem) -> list[dict[str, Any]]:
     cells = []
     for (owner, parameter), (name, effect) in effects.series.items():
-        step, zone = next(step for step in trace.walk() if step.record.rule == "series"), problem.system.split(owner)[1]
+        step, zone = (
+            next(step for step in trace.walk() if step.record.rule == "series"),
+            problem.system.split(owner)[1],
+        )
         series = describe_series(name, step.record.stamp.settings["series"][name])
         place = {"file": series["file"], "sheet": series["sheet"], "column": ", ".join(series["columns"])}
         what = {"name": owner, "parameter": parameter, "zone": zone * (zone != SYSTEM)}

@@ -124,7 +124,11 @@ def _inputs_behind(path: str, record: Record, scenario: str | None) -> list[str]
 
 def _within(rows: list[dict[str, Any]], first: int, last: int) -> list[dict[str, Any]]:
     """Of the rows for years outside the horizon only the nearest bears on it, and of such plants none."""
-    rows = [row for row in rows if not row.get("retired") or (row["retired"] > first and row["commissioned"] < last + 1)]
+    rows = [
+        row
+        for row in rows
+        if not row.get("retired") or (row["retired"] > first and row["commissioned"] < last + 1)
+    ]
     years: dict[tuple[str, str], list[int]] = {}
     for row in rows:
         if row["year"] and not row["overridden_by"]:
@@ -142,7 +146,9 @@ def _read_rows(cells: Path, checksum: str) -> list[dict[str, Any]]:
     import pyarrow.parquet as pq
 
     try:
-        rows = pq.ParquetFile(cells).read(columns=["file", *ROW_FIELDS, "commissioned", "retired"]).to_pylist()
+        rows = (
+            pq.ParquetFile(cells).read(columns=["file", *ROW_FIELDS, "commissioned", "retired"]).to_pylist()
+        )
     except (OSError, ValueError, KeyError):
         raise InputError("is lost or damaged; run the workflow again", Place(str(cells))) from None
     return [{"zone": ""} | row | {"year": row["year"] and int(row["year"])} for row in rows]

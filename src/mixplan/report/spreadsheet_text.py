@@ -11,7 +11,9 @@ def as_csv(table: pd.DataFrame, with_header: bool = True) -> str:
         column: table[column].astype(object).map({value: _inert(value) for value in table[column].unique()})
         for column in table.select_dtypes(["object", "string", "category"])
     }
-    return "\ufeff" * with_header + table.assign(**texts).to_csv(index=False, header=with_header, lineterminator="\n")
+    return "\ufeff" * with_header + table.assign(**texts).to_csv(
+        index=False, header=with_header, lineterminator="\n"
+    )
 
 
 def _inert(value: object) -> object:

@@ -49,7 +49,9 @@ def count_columns(system: System, slots: int, on_typical_days: bool) -> int:
     if system.commitment == "linear":
         reserves = 2 * len(system.of_kind("storage")) + len(system.of_kind("import", "export")) + 3 * zones
         by_slot += 3 * len(system.of_kind("dispatchable")) + reserves
-    carried = sum(system.assets[name].kind == "reservoir" or system.technology_of(name).seasonal for name in holders)
+    carried = sum(
+        system.assets[name].kind == "reservoir" or system.technology_of(name).seasonal for name in holders
+    )
     by_day = carried * (366 + 4 * slots // 24) if on_typical_days else 0
     return len(system.periods) * (by_slot * slots + by_day)
 
