@@ -50,10 +50,8 @@ def sums_of(batches: Iterable[pd.DataFrame], keys: list[str], amounts: Amounts) 
 
 
 def yearly_sums(batches: Iterable[pd.DataFrame], keys: list[str], amounts: Amounts) -> pd.DataFrame:
-    """By plan, year and `keys`. A slot's weight is per year even where periods are months, so those are averaged."""
-    sums = sums_of(batches, ["scenario", "plan", "year", "month", *keys], amounts)
-    own = [key for key in ("scenario", "plan", "year", *keys) if key in sums]
-    return sums.drop(columns="month", errors="ignore").groupby(own, sort=False, as_index=False).mean()
+    """By plan, year and `keys`. The weights of a year's slots add up to that year, even where periods are months."""
+    return sums_of(batches, ["scenario", "plan", "year", *keys], amounts)
 
 
 def flow_amounts(flows: pd.DataFrame) -> dict[str, pd.Series]:

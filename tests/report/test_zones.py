@@ -5,12 +5,13 @@ from itertools import combinations, pairwise
 import numpy as np
 import pytest
 from support.cases import by
-from support.reports import drawn
+from support.reports import drawn, stored_results
 from support.two_towns import COST, HALF, write_two_towns
 
 import mixplan
 from mixplan import batches, tables
 from mixplan.report import places, results
+from mixplan.report.figures import zones
 
 
 @pytest.fixture(scope="module")
@@ -70,10 +71,19 @@ def test_the_map_has_each_mix_and_the_line_with_its_flow(report):
     assert 90 < line.heading < 180  # To the south-east, against the line's own direction.
 
 
+def test_trade_is_that_of_the_whole_year_where_periods_are_months(tmp_path):
+    """As `two_layer` writes them: the weights of a year add up over its months."""
+    case = mixplan.load_case(write_two_towns(tmp_path))
+    found = mixplan.run(case)
+    found["flows"]["month"] = [1, 7]
+    figure = zones.trade_between_zones(stored_results(tmp_path, case, found))
+    assert figure.data["energy"].tolist() == pytest.approx([90 * HALF / 1e3])
+
+
 def test_zones_without_coordinates_or_lines_are_drawn_and_said_to_be_unplaced(tmp_path):
     rows = {"link.existing": [], "link.build_limit": []}
-    zones = {"hill": {"latitude": 41, "longitude": 110}, "port": {}}
-    case = mixplan.load_case(write_two_towns(tmp_path, rows, zones=zones, lines={}))
+    placed = {"hill": {"latitude": 41, "longitude": 110}, "port": {}}
+    case = mixplan.load_case(write_two_towns(tmp_path, rows, zones=placed, lines={}))
     data, _ = drawn(tmp_path, case, mixplan.run(case))
     assert set(data["map"]["shows"]) == {"zone", "mix"} and "trade" not in data
     assert "no coordinates for port" in (tmp_path / "figures/map.json").read_text(encoding="utf-8")

@@ -115,7 +115,7 @@ class Envelope:
 def _zones(system: System, label: Label) -> frozenset[str]:
     """Those in which a row lies, by its members on each axis."""
     members = [key for axis, key in label.items() if axis not in ("family", "name") and isinstance(key, str)]
-    areas = {label.get("zone"), label.get("area"), *(system.split(key)[1] for key in members)}
+    areas = {label.get("zone", SYSTEM), label.get("area", SYSTEM), *(system.split(key)[1] for key in members)}
     areas |= {end for key in members if (line := system.lines.get(key)) for end in (line.from_, line.to)}
     return frozenset(system.zones_of(*(areas & set(system.areas)) - {SYSTEM}))
 

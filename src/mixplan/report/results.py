@@ -68,7 +68,7 @@ class Results:
         self, name: str, plans: pd.DataFrame | None, keys: list[str], columns: list[str], amounts: Amounts
     ) -> pd.DataFrame:
         """`amounts` are worked out from the `columns`."""
-        return yearly_sums(self.batches(name, plans, ["year", "month", *keys, *columns]), keys, amounts)
+        return yearly_sums(self.batches(name, plans, ["year", *keys, *columns]), keys, amounts)
 
     def price_sums(self, plans: pd.DataFrame | None, *keys: str) -> pd.DataFrame:
         """Of the plans that have prices."""

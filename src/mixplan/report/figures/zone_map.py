@@ -24,14 +24,20 @@ from mixplan.report.results import Results
 from mixplan.series.slots import HOURS_PER_YEAR
 
 CONGESTION = ["#b4bec9", "#e8a33d", "#c81e1e"]
+MEASURES = {
+    "generation": ("generation, with its imports from outside the system", "MWh/yr"),
+    "capacity": ("capacity, without storage", "MW"),
+}
 SMALLEST_PIE = 3.0
 LABEL = 7
 """Pixels that a name adds to the room around a pie."""
 
 
 def zone_map(results: Results) -> Figure | None:
-    mix = mix_by_zone(results, "generation")
-    mix = without_idle(mix[results.is_source(mix["technology"])], "technology", "generation")
+    """Of generation or, under a method that reports none, of capacity."""
+    measure = "generation" if len(results.of_plans("generation", results.headlines())) else "capacity"
+    mix = mix_by_zone(results, measure).rename(columns={measure: "amount"})
+    mix = without_idle(mix[results.is_source(mix["technology"])], "technology", "amount")
     if mix.empty:
         return None
     lines = lines_by_year(results)
@@ -42,13 +48,12 @@ def zone_map(results: Results) -> Figure | None:
     points, height = laid_out(points, room.to_numpy() + 4 * (len(room) < 50))
     places = pd.DataFrame(points, room.index, ["x", "y"])
     zones = zones.join(places, "zone")
-    divisor, energy = readable(zones["total"], "MWh/yr")
+    what, unit = MEASURES[measure]
+    divisor, energy = readable(zones["total"], unit)
     parts = [_slices(mix, zones).assign(shows="mix"), zones.assign(shows="zone")]
     marks = _zone_marks(results, parts[0], energy)
-    caption = (
-        "Each pie is a zone's generation, with its imports from outside the system, and its area is the "
-    )
-    caption += f"amount: {amount(zones['total'].max(), 'MWh/yr')} at most. {how}"
+    caption = f"Each pie is a zone's {what}, and its area is the amount: "
+    caption += f"{amount(zones['total'].max(), unit)} at most. {how}"
     if len(lines):
         drawn, power = _lines(results, lines, places, zones)
         parts.append(drawn.sort_values("congested", kind="stable").assign(shows="line"))
@@ -59,7 +64,7 @@ def zone_map(results: Results) -> Figure | None:
             else "; this method finds no flows."
         )
     data = last_first(pd.concat(parts, ignore_index=True))
-    amounts = [column for column in ("generation", "total", "sent") if column in data]
+    amounts = [column for column in ("amount", "total", "sent") if column in data]
     data = data.assign(**data[amounts] / divisor, unit=energy + (f"; {power}" if len(lines) else ""))
     chart = layers(*marks) | {
         "width": MAP_WIDTH,
@@ -91,14 +96,14 @@ def _points(results: Results, lines: pd.DataFrame) -> tuple[np.ndarray, str]:
 def _zones(results: Results, mix: pd.DataFrame, largest: float) -> pd.DataFrame:
     """Every zone in every year, with those that generate nothing."""
     zones = mix[YEAR].drop_duplicates().merge(pd.DataFrame({"zone": list(results.zones)}), how="cross")
-    totals = mix.groupby([*YEAR, "zone"])["generation"].sum().rename("total")
+    totals = mix.groupby([*YEAR, "zone"])["amount"].sum().rename("total")
     zones = zones.join(totals, [*YEAR, "zone"]).fillna({"total": 0.0})
     return zones.assign(radius=np.maximum(largest * np.sqrt(zones["total"] / totals.max()), SMALLEST_PIE))
 
 
 def _slices(mix: pd.DataFrame, zones: pd.DataFrame) -> pd.DataFrame:
     slices = mix.merge(zones)
-    slices["share"] = slices["generation"] / slices["total"]
+    slices["share"] = slices["amount"] / slices["total"]
     slices = slices[slices["share"] > 1e-6]
     end = 2 * np.pi * slices.groupby([*YEAR, "zone"])["share"].cumsum()
     return slices.assign(start=end - 2 * np.pi * slices["share"], end=end)
@@ -146,7 +151,7 @@ def _zone_marks(results: Results, slices: pd.DataFrame, energy: str) -> list[Cha
     discs = mark("arc", {"fill": "white", "stroke": "#7b8794"}, **at, radius=_pixels("radius"))
     angles = {"theta": _pixels("start"), "theta2": {"field": "end"}}
     pies = mark("arc", {}, **at, **angles, radius=_pixels("radius"), color=shades)
-    amounts = quantity("generation", f"Generation ({energy})"), share("share", "Share")
+    amounts = quantity("amount", f"Amount ({energy})"), share("share", "Share")
     size = 12 if len(results.zones) <= 12 else 10
     below = {"baseline": "top", "dy": {"expr": "datum.radius + 2"}, "fontSize": size, "limit": 9 * size}
     halo = {"stroke": "white", "strokeWidth": 3, "strokeJoin": "round", "opacity": 0.85, "aria": False}
