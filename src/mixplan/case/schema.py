@@ -20,8 +20,9 @@ from mixplan.reading.money import RATES, Money
 from mixplan.reading.spec import TableFile
 from mixplan.reading.strict import Strict, parse, with_changes
 from mixplan.reading.yaml_file import Document, KeyPath, read_yaml
+from mixplan.series.by_period import by_period
 from mixplan.series.by_zone import spelt_out
-from mixplan.series.spec import LOAD, SeriesSpec, as_a_list, is_load, kind_of
+from mixplan.series.spec import LOAD, SeriesSpec, as_a_list, first_year_of, is_load, kind_of
 from mixplan.series.time_spec import TimeSpec
 
 Year = Annotated[int, Field(ge=1900, le=2300)]
@@ -103,10 +104,10 @@ class Case(Strict):
 
     @field_validator("series", mode="before")
     @classmethod
-    def _spell_out_zones(cls, given: Any, info: Any) -> Any:
+    def _spell_out_zones_and_periods(cls, given: Any, info: Any) -> Any:
         if not isinstance(given, dict):
             return given
-        if not {"zones", "regions", "technologies"} <= info.data.keys():
+        if not {"periods", "zones", "regions", "technologies"} <= info.data.keys():
             return {}  # Those are at fault.
         zones, entries = list(info.data["zones"]), dict[str, Any]()
         areas = {SYSTEM: zones} | info.data["regions"] | {zone: [zone] for zone in zones}
@@ -117,7 +118,10 @@ class Case(Strict):
                 if name in (item.series, item.price_series)
             ]
             used = {zone for item in users for area in item.zones or [SYSTEM] for zone in areas.get(area, ())}
-            entries.update(spelt_out(name, entry, areas, [zone for zone in zones if zone in used] or zones))
+            for own_name, own in by_period(name, entry, info.data["periods"]):
+                entries.update(
+                    spelt_out(own_name, own, areas, [zone for zone in zones if zone in used] or zones)
+                )
         return entries
 
     @field_validator("time")
@@ -301,6 +305,11 @@ def _check_time(case: Case, complain: _Complaints) -> None:
 def _check_economy(case: Case, complain: _Complaints) -> None:
     if not case.economy:
         return
+    if case.zones and any(map(first_year_of, case.series)):
+        complain(
+            ("series", LOAD),
+            "zones have fixed parts of an economy's demand, so their load cannot differ by period",
+        )
     buyers = {("inputs", sector): names for sector, names in case.economy.inputs.items()}
     builders = {("capital", name): (name,) for name in case.economy.capital}
     for keys, names in (buyers | builders).items():

@@ -105,8 +105,8 @@ def _series_levels(problem: Problem, stated: set[Key]) -> dict[Key, tuple[str, f
     """The loads, inflows and prices whose level is that of their series, as the parameter that could state it."""
     levels: dict[Key, tuple[str, float]] = {}
     for zone in problem.system.zones_of():
-        if zone not in problem.demand_shares and (series := problem.load_series(zone)):
-            levels[located(SYSTEM, zone), "demand"] = series, problem.demand(zone)[0]
+        if zone not in problem.demand_shares and (names := problem.loads_by_period(zone)):
+            levels[located(SYSTEM, zone), "demand"] = names[0], problem.demand(zone)[0]
     for name, asset in problem.system.assets.items():
         if (series := asset.inflow_series) and not problem.given(name, "inflow"):
             levels[name, "inflow"] = series, problem.series_mean(series) * HOURS_PER_YEAR

@@ -16,27 +16,29 @@ def peak_hours(problem: Problem, area: str) -> list[np.ndarray]:
     There is one hour, unless the demands of zones can move apart within their ranges, and the peak with them.
     """
     zones, history = problem.system.zones_of(area), problem.history
-    if history is None or LOAD in problem.slots.mean_loads or not problem.slots.has_load:
+    if history is None or set(problem.slots.mean_loads) <= {LOAD}:
         return [np.full((1, len(zones)), share) for share in problem.peak_per_demand()]
-    loads = history[[problem.load_series(zone) for zone in zones]].to_numpy()
-    means = loads.mean(axis=0)
-    shapes = np.divide(loads, means, out=np.ones(loads.shape), where=means > 0) / HOURS_PER_YEAR
+    names = list(zip(*map(problem.loads_by_period, zones), strict=True))
+    shapes = {own: _shapes(history[list(own)].to_numpy()) for own in set(names)}
     if problem.system.has_economy:
         sizes = [problem.demand_shares[zone][1] for zone in zones]
-        return [shapes[[np.argmax(shapes @ sizes)]]] * len(problem.timeline)
+        return [shapes[own][[np.argmax(shapes[own] @ sizes)]] for own in names]
     demands = np.array([[problem.demand(zone, point) for zone in zones] for point in POINTS])
     # The zones under one row move together.
     rows = [problem.demand_shares.get(zone, (zone,))[0] for zone in zones]
     together = np.equal.outer(rows, np.unique(rows))
-    found = []
-    for low, high in zip(demands.min(axis=0).T, demands.max(axis=0).T, strict=True):
-        first = np.argmax(shapes @ low)
-        leads = [((shapes - shapes[first]) * end) @ together for end in (low, high)]
-        found.append(
-            shapes[
-                np.r_[
-                    first, np.flatnonzero(np.maximum(*leads).sum(axis=1) > 1e-9 * low.sum() / HOURS_PER_YEAR)
-                ]
-            ]
-        )
-    return found
+    ends = zip(names, demands.min(axis=0).T, demands.max(axis=0).T, strict=True)
+    return [_rivals(shapes[own], low, high, together) for own, low, high in ends]
+
+
+def _shapes(loads: np.ndarray) -> np.ndarray:
+    means = loads.mean(axis=0)
+    return np.divide(loads, means, out=np.ones(loads.shape), where=means > 0) / HOURS_PER_YEAR
+
+
+def _rivals(shapes: np.ndarray, low: np.ndarray, high: np.ndarray, together: np.ndarray) -> np.ndarray:
+    """The peak hour at low demands, and each hour that can overtake it."""
+    first = np.argmax(shapes @ low)
+    leads = [((shapes - shapes[first]) * end) @ together for end in (low, high)]
+    can_lead = np.maximum(*leads).sum(axis=1) > 1e-9 * low.sum() / HOURS_PER_YEAR
+    return shapes[np.r_[first, np.flatnonzero(can_lead)]]

@@ -15,7 +15,7 @@ from mixplan.case.system import SYSTEM, System
 from mixplan.errors import InputError
 from mixplan.model.timeline import Timeline
 from mixplan.series.slots import HOURS_PER_YEAR, Slots
-from mixplan.series.spec import LOAD
+from mixplan.series.spec import LOAD, first_year_of, load_from
 from mixplan.series.time_spec import TimeSpec
 from mixplan.tables import Tables
 from mixplan.usage import note
@@ -87,31 +87,55 @@ class Problem:
             raise InputError("the case has no demand: give system.demand, or a series named load")
         total = np.zeros(len(self.timeline))
         for zone in self.system.zones_of(area):
-            stated, share = self.demand_shares.get(zone, (None, 0))
-            own = self._mean_load(zone) * HOURS_PER_YEAR
-            total += share * self.values(located(SYSTEM, stated), "demand", which) if stated else own
+            if zone in self._demand_parts:
+                stated, parts = self._demand_parts[zone]
+                total += parts * self.values(located(SYSTEM, stated), "demand", which)
+            else:
+                total += self._mean_load(zone) * HOURS_PER_YEAR
         return total
 
     @cached_property
     def demand_shares(self) -> dict[str, tuple[str, float]]:
-        """For each zone under a `demand` row or an economy, the area of that demand and the zone's part of it."""
-        shares: dict[str, tuple[str, float]] = {}
+        """For each zone under a `demand` row or an economy, the area of that demand and the zone's first part of it."""
+        return {zone: (area, float(parts[0])) for zone, (area, parts) in self._demand_parts.items()}
+
+    @cached_property
+    def _demand_parts(self) -> dict[str, tuple[str, np.ndarray]]:
+        """By period."""
+        found: dict[str, tuple[str, np.ndarray]] = {}
         for area in [SYSTEM] if self.system.has_economy else self.areas_with("demand"):
-            sizes = {
-                zone: self._mean_load(zone) if self.slots.has_load else 1
-                for zone in self.system.zones_of(area)
-            }
-            total = sum(sizes.values())
-            shares |= {
-                zone: (area, size / total if total else 1 / len(sizes)) for zone, size in sizes.items()
-            }
-        return shares
+            sizes = np.array([self._mean_load(zone) for zone in self.system.zones_of(area)])
+            sizes = np.where(sizes.any(axis=0), sizes, 1)
+            parts = zip(self.system.zones_of(area), sizes / sizes.sum(axis=0), strict=True)
+            found |= {zone: (area, part) for zone, part in parts}
+        return found
+
+    @cached_property
+    def later_loads(self) -> set[int]:
+        """The years from which another load series holds."""
+        return set(map(first_year_of, self.slots.mean_loads)) - {0}
+
+    def loads_by_period(self, zone: str) -> list[str]:
+        """The name of the zone's load series in each; none if the case has no such series."""
+        starts = (
+            max((start for start in self.later_loads if start <= year), default=0)
+            for year in self.timeline.years
+        )
+        names = (self.system.series_in(load_from(start), zone) for start in starts)
+        return [name for name in names if name and self.slots.has_load]
 
     def load_series(self, zone: str) -> str | None:
+        """For work that takes one load shape for the whole horizon."""
+        if self.later_loads:
+            raise InputError(
+                f"this method takes one shape of the load for all periods, and series.{LOAD} has several"
+            )
         return self.system.series_in(LOAD, zone) if self.slots.has_load else None
 
-    def _mean_load(self, zone: str) -> float:
-        return self.slots.mean_loads[series] if (series := self.load_series(zone)) else 0.0
+    def _mean_load(self, zone: str) -> np.ndarray:
+        """By period."""
+        means = [self.slots.mean_loads[name] for name in self.loads_by_period(zone)]
+        return np.array(means) if means else np.zeros(len(self.timeline))
 
     def largest_load(self) -> float:
         """The order of size of the system, in MW."""
@@ -125,15 +149,17 @@ class Problem:
 
     def load_shape(self, zone: str = SYSTEM) -> np.ndarray:
         """MW of a zone's load per MWh of its yearly demand, by period and slot."""
-        note(f"series.{(series := self.load_series(zone))}")
         if self.slots.margins is not None:
             note("refine")
-        mean = self._mean_load(zone)
-        shape = self.slots.profiles[series] / mean if series and mean else 1.0
-        return np.broadcast_to(shape, (len(self.timeline), len(self.slots))) / HOURS_PER_YEAR
+        shape = np.ones((len(self.timeline), len(self.slots)))
+        for p, series in enumerate(self.loads_by_period(zone)):
+            note(f"series.{series}")
+            if mean := self.slots.mean_loads[series]:
+                shape[p] = np.broadcast_to(self.slots.profiles[series], shape.shape)[p] / mean
+        return shape / HOURS_PER_YEAR
 
     def peak_per_demand(self) -> np.ndarray:
-        """MW of peak load per MWh of yearly demand, by period, where all zones have one shape."""
+        """MW of peak load per MWh of yearly demand, by period, where all zones and periods have one shape."""
         ratio = self.slots.peak_load / self.slots.mean_load if self.slots.has_load else 1
         return np.full(len(self.timeline), ratio / HOURS_PER_YEAR)
 

@@ -35,12 +35,12 @@ def spelt_out(
         if by_area and not ("profile" in own or ("file" in own and own.keys() & {"column", "pv", "turbine"})):
             lacking = "column" if "file" in own else "file"
             raise ValueError(f"{name} has no {lacking} for the zone {zone}; give it one under {name}.zones")
-        yield located(name, zone if PLACEHOLDER in repr(own) else area), _filled_in(own, zone)
+        yield located(name, zone if PLACEHOLDER in repr(own) else area), filled_in(own, PLACEHOLDER, zone)
 
 
-def _filled_in(given: Any, zone: str) -> Any:
+def filled_in(given: Any, placeholder: str, text: str) -> Any:
     if isinstance(given, dict):
-        return {key: _filled_in(value, zone) for key, value in given.items()}
+        return {key: filled_in(value, placeholder, text) for key, value in given.items()}
     if isinstance(given, list):
-        return [_filled_in(value, zone) for value in given]
-    return given.replace(PLACEHOLDER, zone) if isinstance(given, str) else given
+        return [filled_in(value, placeholder, text) for value in given]
+    return given.replace(placeholder, text) if isinstance(given, str) else given

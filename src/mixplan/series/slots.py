@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from mixplan.series.spec import is_load
+from mixplan.series.spec import first_year_of, is_load
 from mixplan.tables import Tables, units_of, with_units
 
 HOURS_PER_YEAR = 8760
@@ -30,7 +30,7 @@ class Slots:
     mean_loads: dict[str, float] = field(default_factory=dict)
     """By series, over the whole history."""
     peak_load: float = np.nan
-    """Of the sum of those series."""
+    """Of the sum of those of the first period."""
     time: np.ndarray | None = None
     margins: ByLimit | None = None
     """For refined days: how much more of each yearly limit the real hours take."""
@@ -50,7 +50,12 @@ class Slots:
 
     @property
     def mean_load(self) -> float:
-        return sum(self.mean_loads.values()) if self.has_load else np.nan
+        """In the first period."""
+        return (
+            sum(mean for name, mean in self.mean_loads.items() if not first_year_of(name))
+            if self.has_load
+            else np.nan
+        )
 
     @cached_property
     def is_first(self) -> np.ndarray:
@@ -154,10 +159,11 @@ def load_names(history: pd.DataFrame) -> list[str]:
 
 
 def load_levels(history: pd.DataFrame | None) -> tuple[dict[str, float], float]:
-    """The mean of each load series, and the peak of their sum."""
+    """The mean of each load series, and the peak of their sum in the first period."""
     if history is None or not (names := load_names(history)):
         return {}, np.nan
-    return {name: float(history[name].mean()) for name in names}, float(history[names].sum(axis=1).max())
+    first = [name for name in names if not first_year_of(name)]
+    return {name: float(history[name].mean()) for name in names}, float(history[first].sum(axis=1).max())
 
 
 def annual_slots(history: pd.DataFrame | None = None) -> Slots:

@@ -16,8 +16,19 @@ Sector = Literal["h0", "h0_dyn", "g0", "g1", "g2", "g3", "g4", "g5", "g6", "l0",
 
 
 def kind_of(series: str) -> str:
-    """`wind` for `wind@north`."""
-    return name_and_area(series)[0]
+    """`wind` for `wind@north`, and `load` for `load from 2040`."""
+    return LOAD if first_year_of(series) else name_and_area(series)[0]
+
+
+def load_from(year: int) -> str:
+    """The name of the load that takes the place of the earlier one in this year's period; of the first, for 0."""
+    return f"{LOAD} from {year}" if year else LOAD
+
+
+def first_year_of(series: str) -> int:
+    """0 for any but a later period's load."""
+    year = name_and_area(series)[0].removeprefix(f"{LOAD} from ")
+    return int(year) if series.startswith(LOAD) and year.isdecimal() else 0
 
 
 def is_load(series: str) -> bool:

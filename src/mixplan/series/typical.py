@@ -13,7 +13,7 @@ from scipy.cluster.vq import ClusterError, kmeans2
 
 from mixplan.errors import InputError
 from mixplan.series.slots import HOURS_PER_YEAR, Slots, dated, load_levels, series_names, step_hours, unit_of
-from mixplan.series.spec import is_load, kind_of
+from mixplan.series.spec import first_year_of, is_load, kind_of
 from mixplan.series.time_spec import TimeSpec
 from mixplan.tables import with_units
 
@@ -33,10 +33,16 @@ class Days:
     units: dict[str, str]
 
     @property
+    def loads(self) -> dict[int, np.ndarray]:
+        """Of all zones together, by the year from which each holds: 0 for the first."""
+        loads: dict[int, np.ndarray] = {}
+        for name in filter(is_load, self.profiles):
+            loads[first_year_of(name)] = loads.get(first_year_of(name), 0) + self.profiles[name]
+        return loads
+
+    @property
     def load(self) -> np.ndarray | None:
-        """Of all zones together."""
-        loads = [values for name, values in self.profiles.items() if is_load(name)]
-        return np.sum(loads, axis=0) if loads else None
+        return self.loads.get(0)
 
     def named(self, name: str) -> list[str]:
         """`wind` stands for its series in every zone."""
@@ -63,8 +69,8 @@ def group_days(history: pd.DataFrame, time: TimeSpec, seed: int) -> pd.DataFrame
     days = Days.of(history)
     random = np.random.default_rng(seed)
     labels = _jointly(days, time, random) if time.days else _by_season(days, time, random)
-    if (load := days.load) is not None:
-        labels[np.argmax(load.max(axis=1))] = PEAK_DAY
+    for year, load in reversed(days.loads.items()):
+        labels[np.argmax(load.max(axis=1))] = f"{PEAK_DAY} of {year}" if year else PEAK_DAY
     return days.calendar.assign(day=labels)
 
 

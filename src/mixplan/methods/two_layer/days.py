@@ -75,6 +75,8 @@ def check_series(problem: Problem) -> None:
     history, faults = problem.history, Faults()
     if history is None or not load_names(history):
         faults.add(f"two_layer operates the grid day by day, so the case needs a series named {LOAD}")
+    elif problem.later_loads:
+        faults.add(f"two_layer takes one shape of the load for all periods, and series.{LOAD} has several")
     elif (step := step_hours(history)) > 1:
         faults.add(f"two_layer needs series of an hour or finer, but their coarsest step is {step:g} h")
     elif history["time"].dt.floor("D").value_counts().max() * step < HOURS - 1e-6:
