@@ -99,3 +99,17 @@ def test_the_model_and_the_tables_are_exported_with_their_zones(towns, tmp_path)
     assert highs.getObjectiveValue() == pytest.approx(COST - 20 * SALES)
     assert {"output(coal@port,2030,1)", "sent_back(link,2030,1)"} <= set(highs.getLp().col_names_)
     assert pd.read_csv(tmp_path / "flows.csv")["flow (MW)"].tolist() == pytest.approx([-30, -60])
+
+
+def test_the_map_works_offline_on_a_phone(towns, browser):
+    page, trouble = browser.new_page(viewport={"width": 375, "height": 700}), []
+    page.on("pageerror", lambda error: trouble.append(error))
+    page.on("request", lambda request: request.url.endswith(".html") or trouble.append(request.url))
+    page.goto((towns / "results/plan/report.html").as_uri())
+    page.wait_for_selector("body[data-drawn]")
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    page.hover("#map .role-mark.mark-symbol path")
+    assert "Line link From port To hill Line (MW) 60" in " ".join(
+        page.inner_text("#vg-tooltip-element").split()
+    )
+    assert not trouble

@@ -1,7 +1,6 @@
 """The pages of a real run, in a real browser."""
 
 import csv
-import shutil
 
 import pytest
 from support.cases import command, write_case, write_config
@@ -36,16 +35,6 @@ def results(tmp_path_factory):
     write_case(folder, TECHNOLOGIES, ROWS, {"load": [80, 100, 90], "wind": [1, 0, 0.5]})
     assert "scenario none: infeasible" in command(folder, "run").stdout
     return folder / "results"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    executable = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
-    if not executable:
-        pytest.skip("needs Chromium or Chrome on the PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        yield playwright.chromium.launch(executable_path=executable, args=quiet)
 
 
 @pytest.fixture
