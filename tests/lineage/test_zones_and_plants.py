@@ -43,6 +43,16 @@ def test_the_map_is_traced_to_the_line_and_to_the_plants_that_stand(towns):
     assert "Ruin" not in said and "column port: series load@port" in said
 
 
+def test_a_scenario_may_scale_what_only_the_list_of_plants_gives(towns, tmp_path):
+    folder = clone(towns, tmp_path / "scaled")
+    edit(
+        folder / "config/config.yaml",
+        "least_cost",
+        "least_cost, scenarios: {half: {scale: {coal@port.existing: 0.5}}}",
+    )
+    assert "no problems" in command(folder, "check").stdout
+
+
 def test_why_names_the_zone_the_line_and_the_plant(towns):
     cells = json.loads(command(towns, "why", "plan", "--json", "--top", 0).stdout)["cells"]
     effects = {

@@ -4,14 +4,14 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
-from support.cases import by
+from support.cases import by, write_case
 from support.reports import drawn, stored_results
 from support.two_towns import COST, HALF, write_two_towns
 
 import mixplan
 from mixplan import batches, tables
 from mixplan.report import places, results
-from mixplan.report.figures import zones
+from mixplan.report.figures import days, zones
 
 
 @pytest.fixture(scope="module")
@@ -78,6 +78,21 @@ def test_trade_is_that_of_the_whole_year_where_periods_are_months(tmp_path):
     found["flows"]["month"] = [1, 7]
     figure = zones.trade_between_zones(stored_results(tmp_path, case, found))
     assert figure.data["energy"].tolist() == pytest.approx([90 * HALF / 1e3])
+
+
+def test_of_many_series_the_typical_days_show_those_that_fit_worst(tmp_path):
+    noise, names = np.random.default_rng(1), [f"wind{number}" for number in range(12)]
+    series = {name: noise.uniform(size=240) for name in names} | {"load": 100 + noise.uniform(size=240)}
+    technologies = {name: {"kind": "variable", "series": name} for name in names}
+    rows = {f"{name}.investment": 1e6 for name in names}
+    case = mixplan.load_case(
+        write_case(tmp_path, technologies, rows, series, time={"mode": "typical", "days": 2})
+    )
+    tables.write_tables(case.days, tmp_path / "prepared/days")
+    figure = days.typical_days(stored_results(tmp_path, case, {}))
+    errors = case.days["day_errors"].set_index("series")["duration_error"]
+    assert set(figure.data["series"].str.split().str[0]) == set(errors.sort_values().index[-9:])
+    assert "9 of 13" in figure.caption
 
 
 def test_zones_without_coordinates_or_lines_are_drawn_and_said_to_be_unplaced(tmp_path):

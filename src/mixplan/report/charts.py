@@ -16,6 +16,7 @@ Chart = dict[str, Any]
 Channel = dict[str, Any]
 
 WIDTH, HEIGHT = 620, 300
+MOST_PANELS = 9
 INK = "#1f2933"
 
 
@@ -49,6 +50,14 @@ def rescaled(
     sizes = sizes.groupby(stacked_by)[column].sum() if stacked_by else sizes[column]
     divisor, shown = readable(sizes, unit)
     return data.assign(**{column: data[column] / divisor, "unit": shown}), shown
+
+
+def worst_few(data: pd.DataFrame, column: str, misses: pd.Series) -> tuple[pd.DataFrame, str]:
+    """No more values of a column than panels can show, and what a caption then has to add. `misses` are by value."""
+    if len(misses) <= MOST_PANELS:
+        return data, ""
+    note = f" These are the {MOST_PANELS} of {len(misses)} that differ most."
+    return data[data[column].isin(misses.nlargest(MOST_PANELS).index)], note
 
 
 def quantity(column: str, title: str, zero: bool = True, **more: Any) -> Channel:

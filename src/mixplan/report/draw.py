@@ -10,14 +10,13 @@ import pandas as pd
 import vl_convert
 
 from mixplan.files import write_bytes, write_json, write_text
-from mixplan.report.charts import HEIGHT, INK, WIDTH, Answer, Chart, Figure, panels
+from mixplan.report.charts import HEIGHT, INK, MOST_PANELS, WIDTH, Answer, Chart, Figure, panels
 from mixplan.report.figures import days, fleet, zones
 from mixplan.report.figures.zone_map import zone_map
 from mixplan.report.findings import findings
 from mixplan.report.results import Results
 from mixplan.report.spreadsheet_text import as_csv
 
-MOST_PANELS = 9
 FINDINGS = "findings.json"
 THEME = {
     "font": "Helvetica, Arial, 'Liberation Sans', 'DejaVu Sans', sans-serif",

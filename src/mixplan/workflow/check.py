@@ -27,7 +27,9 @@ def gather_parameter_faults(study: Study, faults: Faults) -> None:
         with faults.gathering():
             place = study.place("scenarios", scenario, "scale")
             given = prepare.parameters(study, scenario)
-            parameters = resolve(given["system"], given["tables"], given["scale"], place).parameters
+            parameters = resolve(
+                given["system"], given["tables"], given["scale"], place, given["plants"]
+            ).parameters
             cause = study.case.lacks_demand(bool(parameters.owners("demand")))
             if cause and study.settings.needs_demand:
                 faults.add(cause, study.case.parameters[0].file.place)

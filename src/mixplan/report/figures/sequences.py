@@ -4,6 +4,7 @@ import pandas as pd
 
 from mixplan.report.charts import (
     INK,
+    MOST_PANELS,
     Answer,
     Channel,
     Chart,
@@ -16,6 +17,7 @@ from mixplan.report.charts import (
     panels,
     quantity,
     share,
+    worst_few,
 )
 from mixplan.report.colours import neutral_colours
 from mixplan.report.results import Results
@@ -32,7 +34,8 @@ OUTPUT = "Output per MW"
 
 def sample(results: Results) -> Figure:
     week = results.table("sample")
-    start = week["time"].min()
+    names, start = week["series"].unique(), week["time"].min()
+    week = week[week["series"].isin(shown := names[:: -(-len(names) // MOST_PANELS)])]
     data = week.assign(day=(week["time"] - start) / pd.Timedelta(days=1))
     data = data[["scenario", "basis", "series", "day", "value"]]
     chart = mark(
@@ -47,6 +50,7 @@ def sample(results: Results) -> Figure:
     stacked = panels(chart, "series", data, across=1)
     stacked["spec"]["height"] = 150
     caption = "The first generated year. It should look like the history, and not follow it."
+    caption += f" These are {len(shown)} of the {len(names)} series." * (len(shown) < len(names))
     return Figure("sample", "One week, measured and generated", caption, data, stacked)
 
 
@@ -58,12 +62,14 @@ def checks(results: Results) -> Figure:
         series=_subject(rows),
         miss=miss,
     )
+    is_crowded = data["series"].nunique() > MOST_PANELS
+    shades = colour("series", neutral_colours(data["series"].unique().tolist()), data)
     points = mark(
         "point",
         {"filled": True, "size": 70},
         x=share("miss", "Difference from the history, as a share of the tolerance"),
         y=category("check"),
-        color=colour("series", neutral_colours(data["series"].unique().tolist()), data),
+        color=shades | ({"legend": None} if is_crowded else {}),
     )
     limit = {"mark": {"type": "rule", "color": GREY}, "encoding": {"x": {"datum": 1}}}
     caption = (
@@ -147,6 +153,9 @@ def _beside(
     table = results.table("validation")
     rows = table[table["measure"] == measure]
     labelled = rows.assign(series=_subject(rows))
+    misses = (rows["generated"] - rows["history"]).abs().groupby(labelled["series"]).max()
+    labelled, note = worst_few(labelled, "series", misses)
+    caption += note
     data = labelled.melt(["scenario", "series", "at", "low", "high"], list(SHADES), "basis")
     if data.empty:
         return Figure(name, title, caption, data, {})

@@ -19,6 +19,7 @@ from mixplan.report.charts import (
     stacked,
     told,
 )
+from mixplan.report.figures.fleet import SMALLEST_MW
 from mixplan.report.figures.plan import PLAN, without_idle
 from mixplan.report.results import Results
 
@@ -39,6 +40,19 @@ def capacity_by_zone(results: Results) -> Figure | None:
     return Figure(
         "zone_capacity", "Installed capacity by zone", caption, data, chart, tuple(YEAR), has_panels=False
     )
+
+
+def builds_by_zone(results: Results) -> Figure | None:
+    table = results.of_plans("capacity", results.headlines(), by_zone=True)
+    built = table.groupby([*PLAN, "zone", "technology"], sort=False, as_index=False)["new"].sum()
+    if not (built["new"] > SMALLEST_MW).any():
+        return None
+    data, unit = rescaled(without_idle(built, "technology", "new"), "new", "MW", [*PLAN, "zone"])
+    size = quantity("new", f"New capacity ({unit})", axis={"grid": True})
+    bars = stacked("bar", size, _zones(results), colour("technology", results.colours, data))
+    caption = "Over the whole horizon, so a plant and its replacement both count."
+    chart = bars | _rows(len(results.zones))
+    return Figure("zone_builds", "What is built, and where", caption, data, chart, has_panels=False)
 
 
 def prices_by_zone(results: Results) -> Figure | None:
@@ -156,4 +170,4 @@ def _rows(count: int) -> dict[str, Any]:
     return {"width": 560, "height": {"step": 26 if count <= 12 else 16 if count <= 40 else 13}}
 
 
-FIGURES = (capacity_by_zone, prices_by_zone, trade_by_zone, trade_between_zones)
+FIGURES = (builds_by_zone, capacity_by_zone, prices_by_zone, trade_by_zone, trade_between_zones)
