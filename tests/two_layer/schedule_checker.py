@@ -151,6 +151,7 @@ def _day(day, rows, in_service, inputs, tolerance, fine):
                 "minimum_output",
                 "ramp_up",
                 "ramp_down",
+                "stored_energy",
             )
         ]
     yield from _unless(day.passed == all(within), "the verdict disagrees with the shortfalls")

@@ -1,6 +1,7 @@
 """Small cases whose plans can be worked by hand."""
 
 import numpy as np
+import yaml
 from support.cases import write_case
 from two_layer.schedule_checker import broken_rules
 
@@ -8,6 +9,7 @@ import mixplan
 from mixplan.series.slots import step_hours
 
 PLANTS = {"base": "dispatchable", "peaker": "dispatchable"}
+LINK = {"link": {"from": "a", "to": "b"}}
 PEAKER = {"peaker.investment": 50_000, "peaker.variable_cost": 100}
 
 
@@ -22,6 +24,20 @@ def planned(
     tables = mixplan.run(problem, "two_layer", settings, solver={"name": solver, "gap": gap}, threads=threads)
     assert checked(tables, problem, (settings or {}).get("tolerance", 0.01)) == []
     return tables
+
+
+def run(folder, technologies, rows, loads, settings=None, lines=LINK, weather=None, **keys):
+    """`loads` are by zone, or one series for a case without zones."""
+    is_zoned = isinstance(loads, dict)
+    series = (loads if is_zoned else {"load": loads}) | (weather or {})
+    keys.setdefault("step", "15min" if len(next(iter(series.values()))) % 96 == 0 else "h")
+    case = write_case(folder, technologies, rows, series, **keys)
+    if is_zoned:
+        spec = yaml.safe_load(case.read_text(encoding="utf-8")) | {"zones": list(loads), "lines": lines}
+        spec["series"] = {name: spec["series"][name] for name in weather or ()}
+        spec["series"]["load"] = {"file": "series.csv", "column": "{zone}"}
+        case.write_text(yaml.safe_dump(spec, sort_keys=False), encoding="utf-8")
+    return mixplan.run(case, "two_layer", settings, solver={"gap": 1e-9})
 
 
 def checked(tables, problem, tolerance=0.01):

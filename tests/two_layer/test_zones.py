@@ -3,30 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-import yaml
-from support.cases import write_case
-from two_layer.small_grids import PEAKER, PLANTS, built, existing, of, swing, valley, verdicts
-
-import mixplan
+from two_layer.small_grids import LINK, PEAKER, PLANTS, built, existing, of, run, swing, valley, verdicts
 
 YEAR = 8760
-LINK = {"link": {"from": "a", "to": "b"}}
 APART = {"base": {"kind": "dispatchable", "zones": ["a"]}, "peaker": {"kind": "dispatchable", "zones": ["b"]}}
 SPIKE = np.r_[np.full(23, 100.0), 160]
-
-
-def run(folder, technologies, rows, loads, settings=None, lines=LINK, weather=None, **keys):
-    """`loads` are by zone, or one series for a case without zones."""
-    is_zoned = isinstance(loads, dict)
-    series = (loads if is_zoned else {"load": loads}) | (weather or {})
-    keys.setdefault("step", "15min" if len(next(iter(series.values()))) % 96 == 0 else "h")
-    case = write_case(folder, technologies, rows, series, **keys)
-    if is_zoned:
-        spec = yaml.safe_load(case.read_text(encoding="utf-8")) | {"zones": list(loads), "lines": lines}
-        spec["series"] = {name: spec["series"][name] for name in weather or ()}
-        spec["series"]["load"] = {"file": "series.csv", "column": "{zone}"}
-        case.write_text(yaml.safe_dump(spec, sort_keys=False), encoding="utf-8")
-    return mixplan.run(case, "two_layer", settings, solver={"gap": 1e-9})
 
 
 def at(load, hours=24):

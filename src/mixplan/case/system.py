@@ -168,6 +168,16 @@ class System(Strict):
         return self.of_kind(*FLEET)
 
     @property
+    def carriers(self) -> list[str]:
+        """All that carry their level from day to day: reservoirs and seasonal stores."""
+        holders = self.of_kind("storage", "reservoir")
+        return [
+            name
+            for name in holders
+            if self.assets[name].kind == "reservoir" or self.technology_of(name).seasonal
+        ]
+
+    @property
     def sources(self) -> list[str]:
         """All that supplies energy of its own: plants and imports."""
         return self.of_kind(*PLANTS, "import")

@@ -6,12 +6,12 @@ integer, and capacity that is no multiple of `unit_size` leaves one odd unit.
 
 import numpy as np
 
-from mixplan.case.areas import SYSTEM
 from mixplan.case.vocabulary import FLEET, PLANTS
 from mixplan.model.axes import BEFORE, NOW, SLOT, Axis, BySlot, Only, Slot
+from mixplan.model.carried import add_level_corrections
 from mixplan.model.core import Expression, Model, Rule, Variable
 from mixplan.model.problem import Problem
-from mixplan.model.shortfalls import SHORTFALLS, add_shortfalls, may_fall_short, shortfall_of
+from mixplan.model.shortfalls import SHORTFALLS, add_shortfalls, add_slack, may_fall_short
 from mixplan.series.slots import Slots
 from mixplan.series.typical import HOURS
 
@@ -57,6 +57,7 @@ def add_running_limits(model: Model) -> None:
     _add_running_limits(model, on_the_hour=True)
     if may_fall_short(model, "minimum_output"):
         model.extend("must_run", lambda name, p, s: -model["below_minimum"][name, p, s])
+    add_level_corrections(model)
     _add_curtailment(model)
     _add_shared_power(model)
 
@@ -71,7 +72,7 @@ def _add_running_limits(model: Model, on_the_hour: bool) -> None:
         for family in ("committed", "started", "stopped")
     )
     floored = model.assets(*PLANTS).where(lambda name: name in plants or problem.given(name, "must_run"))
-    below = _add_slack(model, "below_minimum", "minimum_output", floored)
+    below = add_slack(model, "below_minimum", "minimum_output", floored)
     most = {name: problem.capacity_factor(name) for name in plants}
     least = {name: least_output(problem, name) for name in plants}
 
@@ -89,24 +90,10 @@ def _add_running_limits(model: Model, on_the_hour: bool) -> None:
         return output[name, p, s] + below(name, p, s) >= BySlot(least[name][p]) * committed[name, p, s]
 
     slow = model.having("ramp", model.assets(*FLEET))
-    over = {way: _add_slack(model, f"over_{way}", kind, slow) for way, kind in RAMPS.items()}
+    over = {way: add_slack(model, f"over_{way}", kind, slow) for way, kind in RAMPS.items()}
     _replace_ramps(model, least, over)
     _add_start_and_stop_ramps(model, most, least, over, on_the_hour)
     _add_switching_costs(model)
-
-
-def _add_slack(model: Model, family: str, kind: str, assets: Axis) -> Rule:
-    """By asset, period and slot: its part of this kind of shortfall, or 0 if that may not be."""
-    if not may_fall_short(model, kind):
-        return lambda *_: 0
-    system, slack = model.problem.system, model.variable(family, assets, model.periods, SLOT, unit="MW")
-
-    @model.constraint(Axis("area", [SYSTEM, *system.zones]), model.periods, SLOT, unit="MW", prefix=kind)
-    def _shortfall(area: str, p: int, s: Slot) -> Expression:
-        parts = sum(slack[name, p, s] for name in assets.at(*system.zones_of(area)))
-        return shortfall_of(model, kind, area, p, s) == parts
-
-    return lambda *index: slack[index]
 
 
 def _add_integer_units(model: Model) -> None:

@@ -130,6 +130,9 @@ class Model:
         system = self.problem.system
         return self._in_zones("asset", system.of_kind(*kinds) if kinds else system.assets)
 
+    def carriers(self) -> Axis:
+        return self._in_zones("asset", self.problem.system.carriers)
+
     def everywhere(self, axis: str, names: Iterable[str]) -> Axis:
         """Each of these in each zone."""
         return self._in_zones(axis, [located(name, zone) for name in names for zone in self.zones])

@@ -24,17 +24,12 @@ def level_before(model: Model, name: str, p: int) -> Expression:
 
 class Levels:
     def __init__(self, model: Model, holders: Axis) -> None:
-        system, self._slots = model.problem.system, model.problem.slots
+        self._slots = model.problem.slots
         self._model, self._loss = model, model.values(holders, "self_discharge")
         self.level = model.variable(
             "level", holders, model.periods, SLOT, unit="MWh", reported="dispatch.level"
         )
-        self.carried = holders.where(
-            lambda name: (
-                self._slots.calendar
-                and (system.assets[name].kind == "reservoir" or system.technology_of(name).seasonal)
-            )
-        )
+        self.carried = model.carriers().where(lambda _: self._slots.calendar)
         if self.carried:
             self._add_calendar()
 

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 
 from mixplan.case.areas import SYSTEM, located
 from mixplan.model.axes import SLOT, Axis, Slot
-from mixplan.model.core import Expression, Model
+from mixplan.model.core import Expression, Model, Rule
 from mixplan.model.problem import Problem
 
 RESERVES = {"upward_reserve": 0.5, "downward_reserve": 0.5}
-OF_PLANTS = {"minimum_output": 1.0, "ramp_up": 0.25, "ramp_down": 0.25}
+STORED_ENERGY = "stored_energy"
+OF_PLANTS = {"minimum_output": 1.0, "ramp_up": 0.25, "ramp_down": 0.25, STORED_ENERGY: 1.0}
 SHORTFALLS = RESERVES | OF_PLANTS
 """Each with its price as a share of `lost_load_cost`."""
 
@@ -19,6 +20,7 @@ def shortfall_places(problem: Problem, kinds: Iterable[str]) -> list[tuple[str, 
     return [
         (kind, area)
         for kind in kinds
+        if kind != STORED_ENERGY or system.carriers
         for area in (problem.areas_with(kind) if kind in RESERVES else [SYSTEM, *system.zones])
         if all(problem.given(located(SYSTEM, zone), "lost_load_cost") for zone in system.zones_of(area))
     ]
@@ -47,6 +49,20 @@ def add_shortfalls(model: Model, kinds: Iterable[str]) -> None:
         )
 
     model.cost("shortfall", "lost_load_cost", penalised)
+
+
+def add_slack(model: Model, family: str, kind: str, assets: Axis) -> Rule:
+    """By asset, period and slot: its part of this kind of shortfall, or 0 if that may not be."""
+    if not may_fall_short(model, kind):
+        return lambda *_: 0
+    system, slack = model.problem.system, model.variable(family, assets, model.periods, SLOT, unit="MW")
+
+    @model.constraint(Axis("area", [SYSTEM, *system.zones]), model.periods, SLOT, unit="MW", prefix=kind)
+    def _shortfall(area: str, p: int, s: Slot) -> Expression:
+        parts = sum(slack[name, p, s] for name in assets.at(*system.zones_of(area)))
+        return shortfall_of(model, kind, area, p, s) == parts
+
+    return lambda *index: slack[index]
 
 
 def may_fall_short(model: Model, kind: str, area: str = SYSTEM) -> bool:

@@ -18,6 +18,7 @@ from mixplan.methods.two_layer.days import HOURLY, QUARTERLY, QUARTERS, Calendar
 from mixplan.model.axes import BySlot, Only
 from mixplan.model.blocks import declare
 from mixplan.model.build import build
+from mixplan.model.carried import GIVEN_LEVELS, add_given_levels
 from mixplan.model.commitment import (
     add_commitment,
     add_running_limits,
@@ -27,7 +28,7 @@ from mixplan.model.core import Expression, Model, Rule
 from mixplan.model.lost_load import with_lost_load_price
 from mixplan.model.operating_reserve import add_operating_reserve
 from mixplan.model.problem import Problem
-from mixplan.model.shortfalls import SHORTFALLS, shortfall_places
+from mixplan.model.shortfalls import OF_PLANTS, SHORTFALLS, shortfall_places
 from mixplan.model.timeline import Timeline
 from mixplan.series.slots import HOURS_PER_YEAR, Slots
 from mixplan.series.typical import HOURS
@@ -36,7 +37,9 @@ from mixplan.solve.program import NONE, Bounds, Family, Program
 KINDS = ("lost_load", *SHORTFALLS)
 SIZES = {"capacity": "", "line_capacity": "", "energy_capacity": " energy", "charge_capacity": " charging"}
 """The families through which a plan's fleet reaches a day, in this order, and what each adds to a name."""
-GIVEN = {"given_fleet": tuple(SIZES), "given_demand": ("demand",)}
+GIVEN = {"given_fleet": tuple(SIZES), "given_demand": ("demand",), "given_levels": GIVEN_LEVELS}
+"""By the family of the rows that set them, all that a day is given."""
+GIVEN_COLUMNS = tuple(family for families in GIVEN.values() for family in families)
 SWITCHING = ("committed", "started", "stopped")
 DAYS_AT_A_TIME = 32
 
@@ -118,7 +121,9 @@ class Pattern:
     def _built(self, rows: list[int]) -> Program:
         blocks = (add_commitment, add_operating_reserve) if self._check == HOURLY else (add_running_limits,)
         slots = _slots(self._year, self._profiles, rows, self._days)
-        return _with_given_fleet(build(replace(self._year, slots=slots), *blocks, _keep_to_a_day))
+        return _with_given_fleet(
+            build(replace(self._year, slots=slots), *blocks, add_given_levels, _keep_to_a_day)
+        )
 
     def _cut(self, rows: list[int]) -> None:
         """A span is its own slots' rows and columns, and all that have no slot."""
@@ -168,7 +173,10 @@ class Patterns:
         )
         slots = _slots(problem, self.profiles[check], [row], days)
         reserves = [add_operating_reserve] if check == HOURLY else []
-        return build(replace(problem, slots=slots), add_running_limits, *reserves)
+        with _building:
+            return _with_given_fleet(
+                build(replace(problem, slots=slots), add_running_limits, *reserves, _keep_to_a_day)
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -216,6 +224,12 @@ class DayModel:
         """The kind and the area of each shortfall."""
         shedding = [("lost_load", zone) for zone in self.problem.system.zones_of()]
         return shedding + shortfall_places(self.problem, SHORTFALLS)
+
+    @cached_property
+    def counted_places(self) -> list[int]:
+        """All but the sums of others."""
+        zones = self.problem.system.zones_of()
+        return [at for at, (kind, area) in enumerate(self.places) if kind not in OF_PLANTS or area in zones]
 
     @cached_property
     def lossy_lines(self) -> list[str]:
@@ -291,12 +305,13 @@ def _with_given_fleet(program: Program) -> Program:
     """The rows that say what is built and demanded make way for one on each size and each demand."""
     is_kept = ~program.is_on_fleet | (program.rows["slot"] != NONE).to_numpy()
     is_kept[program.rows_of("stated_demand")] = False
-    program = replace(program, rows=program.rows[is_kept], matrix=program.matrix[is_kept])
+    program = replace(
+        program, rows=program.rows[is_kept].reset_index(drop=True), matrix=program.matrix[is_kept]
+    )
     identity = sparse.eye_array(len(program.columns), format="csr")
     for name, families in GIVEN.items():
-        program = program.with_rows(
-            name, Family((), "definition", ""), identity[program.columns_of(*families)], 0
-        )
+        if len(columns := program.columns_of(*families)):
+            program = program.with_rows(name, Family((), "definition", ""), identity[columns], 0)
     return program
 
 
@@ -339,7 +354,7 @@ def _joined(coarse: Program, fine: Program) -> Form:
     """Both dispatches, with one fleet, one demand and one commitment."""
     kept = np.setdiff1d(np.arange(len(fine.rows)), fine.rows_of(*GIVEN))
     fine = replace(fine, rows=fine.rows.iloc[kept].reset_index(drop=True), matrix=fine.matrix[kept])
-    shared = (*SIZES, "demand")
+    shared = GIVEN_COLUMNS
     leaders = np.r_[
         coarse.columns_of(*shared, "started"), np.repeat(coarse.columns_of("committed"), QUARTERS)
     ]

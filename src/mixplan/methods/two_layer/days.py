@@ -104,6 +104,10 @@ def read_calendar(problem: Problem, seed: int) -> Calendar:
     steps = {name: table.set_index("time")[name] for name, table in sources.items()}
     hourly = pd.DataFrame({name: _by_minute(values).resample("h").mean() for name, values in steps.items()})
     quarterly = pd.DataFrame({name: _quarter_hours(values) for name, values in steps.items()}).dropna()
+    if step == 1:
+        # A day must have the same water at both resolutions.
+        for name in filter(None, (asset.inflow_series for asset in problem.system.assets.values())):
+            quarterly[name] = hourly[name].reindex(quarterly.index, method="ffill")
     dates = quarterly.index.floor("D")
     quarterly = quarterly[dates.map(dates.value_counts()) == HOURS * QUARTERS]
     hourly = hourly.loc[quarterly.index[::QUARTERS]].rename_axis("time").reset_index()

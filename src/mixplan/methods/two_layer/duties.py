@@ -1,11 +1,12 @@
 """What a plan is asked to run: each day with each fleet that it meets, and the stated peak."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
+from mixplan.methods.two_layer.courses import Course
 from mixplan.methods.two_layer.day_model import Patterns
 from mixplan.methods.two_layer.days import Calendar
 from mixplan.methods.two_layer.hard_days import Year, hard_days, stated_peak_days
@@ -25,6 +26,8 @@ class Fleets:
     """By month and zone."""
     opening: np.ndarray
     """The ledger's columns before any day is entered."""
+    courses: dict[tuple[int, int], Course] = field(default_factory=dict)
+    """By year and place among the calendar's `orders`, if anything carries its level from day to day."""
 
 
 @dataclass(frozen=True)
@@ -92,11 +95,24 @@ class Duties:
 
     def stated_peaks(self, fleets: Fleets) -> list[Duty]:
         return [
-            replace(duty, shares=np.zeros(MONTHS))
+            replace(duty, shares=np.zeros(MONTHS), trial=_drawing_freely(duty.trial))
             for year in self._years(fleets)
             for area in year.problem.areas_with("peak")
             for duty in self._of(fleets, year, *stated_peak_days(self.calendar, year, area))
         ]
+
+    def trial(self, fleets: Fleets, row: int, month: int, lift: np.ndarray | float = 1.0) -> Trial:
+        year = month // MONTHS
+        model, steering = self.patterns.model(year, row), self.steering[year]
+        given, unlimited = (
+            (fleets.in_service[month], fleets.demands[month] * lift),
+            np.full(len(steering.rows), np.inf),
+        )
+        trial = Trial(model, *given, self.tolerance, self.context, steering, unlimited)
+        if not fleets.courses:
+            return trial
+        order = next(at for at, months in enumerate(self.calendar.orders) if months[row] == month % MONTHS)
+        return replace(trial, levels=fleets.courses[year, order].levels(row))
 
     def _years(self, fleets: Fleets) -> Iterator[Year]:
         for index in range(len(self.steering)):
@@ -106,24 +122,19 @@ class Duties:
     def _of(
         self, fleets: Fleets, year: Year, labels: dict[int, str], lift: np.ndarray | float = 1.0
     ) -> list[Duty]:
-        duties, steering = [], self.steering[year.index]
+        duties = []
         for row in sorted(labels):
             stands_for = [year.index * MONTHS + month for month in self.calendar.months_of(row)]
-            alike: dict[tuple[bytes, bytes], list[int]] = {}
+            alike: dict[object, tuple[Trial, list[int]]] = {}
             for month in stands_for:
-                alike.setdefault(
-                    (fleets.in_service[month].tobytes(), fleets.demands[month].tobytes()), []
-                ).append(month)
-            for months in alike.values():
-                trial = Trial(
-                    self.patterns.model(year.index, row),
-                    fleets.in_service[months[0]],
-                    fleets.demands[months[0]] * lift,
-                    self.tolerance,
-                    self.context,
-                    steering,
-                    np.full(len(steering.rows), np.inf),
-                )
+                trial = self.trial(fleets, row, month, lift)
+                alike.setdefault(trial.key, (trial, []))[1].append(month)
+            for trial, months in alike.values():
                 shares = self.calendar.shares[row] * np.isin(np.arange(MONTHS), np.mod(months, MONTHS))
                 duties.append(Duty(labels[row], row, trial, months, stands_for, shares))
         return duties
+
+
+def _drawing_freely(trial: Trial) -> Trial:
+    """A day that adds no energy to the year may close at any lower level."""
+    return replace(trial, levels=trial.levels * np.array([[1], [0], [1]]))

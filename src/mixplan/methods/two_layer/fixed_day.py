@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import GIVEN, SIZES
+from mixplan.methods.two_layer.day_model import GIVEN, GIVEN_COLUMNS, SIZES
 from mixplan.methods.two_layer.operate import solved
 from mixplan.methods.two_layer.trial import Trial
 from mixplan.solve.backend import SolverError
@@ -14,7 +14,7 @@ from mixplan.solve.program import NONE
 from mixplan.solve.scaling import bound_magnitudes, column_sizes
 from mixplan.solve.solver import TOLERANCE, Solution, Solver
 
-SLACKS = ("unserved", "shortfall", "below_minimum", "over_rise", "over_fall")
+SLACKS = ("unserved", "shortfall", "below_minimum", "over_rise", "over_fall", "off_course")
 Pinned = tuple[np.ndarray, np.ndarray | float]
 """Free columns, and their values in one solve."""
 
@@ -43,7 +43,7 @@ class FixedDay:
         if objective is not None:
             self.cost[layout.totals] += objective.prices @ trial.steering.uses
         lower, upper = (side.copy() for side in layout.program.row_bounds())
-        upper[layout.rows(*GIVEN)] = np.r_[trial.fleet, trial.demand]
+        upper[layout.rows(*GIVEN)] = trial.given
         sizes = column_sizes(layout.program.matrix, bound_magnitudes(lower, upper), ~self._is_free)
         self._sizes = sizes[self._free]
         self._loaded: sparse.csr_array | None = None
@@ -52,7 +52,7 @@ class FixedDay:
         """Fixed columns without a value are 0. The solution has all of the day's columns and rows."""
         layout, own = self.layout, self._pattern.of(trial.model.row)
         x = np.zeros(len(self._is_free))
-        x[layout.columns(*SIZES, "demand")] = np.r_[trial.fleet, trial.demand]
+        x[layout.columns(*GIVEN_COLUMNS)] = trial.given
         for family, values in fixed.items():
             x[layout.columns(family)] = values.ravel()
         # Only a committed plant or a trade with a series of its own changes the free columns from day to day.

@@ -60,13 +60,24 @@ class Ledger:
         shared = sorted(families[0] & families[1])
         return self.program.columns_of(*shared), planned.columns_of(*shared)
 
-    def opening(self, planned: Program, x: np.ndarray) -> np.ndarray:
-        """A plan's columns before any day is entered."""
+    def as_planned(self, planned: Program, x: np.ndarray) -> np.ndarray:
         here, there = self.shared_columns(planned)
-        opening = np.zeros(len(self.program.columns))
-        opening[here] = x[there]
+        columns = np.zeros(len(self.program.columns))
+        columns[here] = x[there]
+        return columns
+
+    def opening(self, planned: np.ndarray) -> np.ndarray:
+        """A plan's columns before any day is entered."""
+        opening = planned - self._entry @ planned[self._totals].ravel()
         opening[self.program.columns_of("co2_excess")] = 0
-        return opening - self._entry @ opening[self._totals].ravel()
+        return opening
+
+    def yearly_allotments(self, planned: np.ndarray) -> list[np.ndarray]:
+        """By year and limit of its steering: the planned use, and an equal part of what the plan leaves over."""
+        totals = planned[self._totals].reshape(len(self.steering), MONTHS, -1).mean(axis=1)
+        years = np.bincount(np.concatenate([each.rows for each in self.steering]), minlength=len(self.limits))
+        spare = self.room(planned) / years.clip(1)
+        return [each.uses @ own + spare[each.rows] for each, own in zip(self.steering, totals, strict=True)]
 
     def entered(self, opening: np.ndarray, totals: np.ndarray) -> np.ndarray:
         """`totals` are by month. CO2 beyond a year's purchase limit is put down to the months that are over it."""

@@ -10,7 +10,9 @@ from mixplan.methods.two_layer.ledger import Breach
 from mixplan.methods.two_layer.lower import LowerLayer, Operated
 from mixplan.methods.two_layer.repair import Rule, rules_for, rules_for_excess
 from mixplan.methods.two_layer.schedules import worst_shortfall
+from mixplan.methods.two_layer.trial import NOISE
 from mixplan.methods.two_layer.upper import UpperLayer
+from mixplan.model.monthly import MONTHS
 from mixplan.solve.solver import Solution
 
 log = logging.getLogger(__name__)
@@ -49,8 +51,8 @@ def alternate(name: str, upper: UpperLayer, lower: LowerLayer, most_rounds: int)
     rounds: list[Round] = []
     ending = "raise the setting `rounds` to go on"
     while True:
-        opening = lower.ledger.opening(upper.program, solution.x)
-        fleets = Fleets(upper.fleets(solution), upper.demands(solution), opening)
+        planned = lower.ledger.as_planned(upper.program, solution.x)
+        fleets = lower.fleets(upper.fleets(solution), upper.demands(solution), planned)
         failed = [failure.duty for each in rounds for failure in each.operated.failures]
         is_last = len(rounds) + 1 == most_rounds
         current = Round(solution, lower.operate_all(fleets) if is_last else lower.check(fleets, failed))
@@ -64,6 +66,7 @@ def alternate(name: str, upper: UpperLayer, lower: LowerLayer, most_rounds: int)
             return Run(rounds)
         if is_last:
             break
+        _tighten_for_courses(upper, lower, current, fleets)
         _tighten_for_days(upper, lower, current)
         for breach in () if operated.failures else operated.breaches:
             times = sum(breach.limit in each.tightened for each in rounds)
@@ -72,9 +75,10 @@ def alternate(name: str, upper: UpperLayer, lower: LowerLayer, most_rounds: int)
         if not solution.found:
             ending = "the next plan was not found in time; raise solver.time_limit"
             break
-        months = [month for failure in operated.failures for month in failure.duty.months] or slice(None)
+        failing = [month for failure in operated.failures for month in failure.duty.months]
+        months = failing if failing and not fleets.courses else slice(None)
         if np.allclose(upper.fleets(solution)[months], fleets.in_service[months], rtol=1e-7):
-            is_shown = operated.failures or all(breach.proven for breach in operated.breaches)
+            is_shown = bool(operated.failures) or all(breach.proven for breach in operated.breaches)
             ending = (
                 "it cannot be repaired with what the case allows to be built"
                 if is_shown
@@ -86,10 +90,27 @@ def alternate(name: str, upper: UpperLayer, lower: LowerLayer, most_rounds: int)
     return Run(rounds, "" if current.passed else ending)
 
 
+def _tighten_for_courses(upper: UpperLayer, lower: LowerLayer, current: Round, fleets: Fleets) -> None:
+    """Where no course gets through a year, it is chance which days fail. So one rule is on all its months."""
+    failures = current.operated.failures
+    for (year, order), course in fleets.courses.items():
+        months = year * MONTHS + lower.calendar.orders[order]
+        if course.gains is None or np.abs(course.gains).max(initial=0) <= NOISE * 1e-3:
+            continue
+        gains = np.zeros_like(fleets.in_service)
+        np.add.at(gains, months, course.gains)
+        upper.tighten_together(Rule.beyond(fleets.in_service.ravel(), gains.ravel(), course.missing))
+        summed = Rule.beyond(fleets.in_service[months[-1]], gains.sum(axis=0), course.missing)
+        words = f"for the whole year; with one fleet in all months, {summed.in_words(upper.names)}"
+        for duty in (failure.duty for failure in failures if failure.duty.trial.model.year == year):
+            current.tightened.setdefault(duty.trial.key, words)
+
+
 def _tighten_for_days(upper: UpperLayer, lower: LowerLayer, current: Round) -> None:
     by_month: dict[int, list[Outcome]] = {}
     for failure in current.operated.failures:
-        by_month.setdefault(failure.duty.months[0], []).append(failure)
+        if failure.duty.trial.key not in current.tightened:
+            by_month.setdefault(failure.duty.months[0], []).append(failure)
     worst = [
         failure
         for failures in by_month.values()

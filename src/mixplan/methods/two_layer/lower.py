@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from mixplan.methods.two_layer.allotments import Allotments
+from mixplan.methods.two_layer.courses import Course, course_of
 from mixplan.methods.two_layer.day_model import Patterns, operation_of
 from mixplan.methods.two_layer.days import HOURLY, QUARTERLY, Calendar
 from mixplan.methods.two_layer.duties import Duties, Duty, Fleets, Outcome
@@ -53,6 +54,26 @@ class LowerLayer:
         self._duties = Duties(patterns, calendar, self.ledger.steering, settings.tolerance, of_days)
         self._verdicts: dict[object, tuple[np.ndarray, Verdict]] = {}
         self._unpriced: dict[object, Relaxed] = {}
+        self._courses: dict[object, Course] = {}
+
+    def fleets(self, in_service: np.ndarray, demands: np.ndarray, planned: np.ndarray) -> Fleets:
+        """`planned` are the ledger's columns as the upper layer has them."""
+        fleets, ledger = Fleets(in_service, demands, self.ledger.opening(planned)), self.ledger
+        if not ledger.problem.system.carriers:
+            return fleets
+        keys: dict[tuple[int, int], object] = {}
+        fresh: dict[object, tuple[list[Trial], np.ndarray, np.ndarray]] = {}
+        for year, allotment in enumerate(ledger.yearly_allotments(planned)):
+            for order, months in enumerate(self.calendar.orders):
+                days = [
+                    self._duties.trial(fleets, row, year * MONTHS + month) for row, month in enumerate(months)
+                ]
+                key = keys[year, order] = (*(day.key for day in days), *(f"{each:.6g}" for each in allotment))
+                if key not in self._courses:
+                    fresh.setdefault(key, (days, months, allotment))
+        found = self.side_by_side(lambda each: course_of(self._duties.patterns, *each), list(fresh.values()))
+        self._courses |= zip(fresh, found, strict=True)
+        return replace(fleets, courses={place: self._courses[key] for place, key in keys.items()})
 
     def check(self, fleets: Fleets, failed: list[Duty]) -> Operated:
         """The days that are likeliest to fail and, only if they pass, all the others."""
@@ -122,9 +143,9 @@ class LowerLayer:
                 break
             if not allotments.make_room([self._drawn(each.duty.trial, each.verdict) for each in outcomes]):
                 break
-        return outcomes, [
-            Breach(int(limit), excess[limit], allotments.is_impossible) for limit in np.flatnonzero(excess)
-        ]
+        # With other levels at midnight, the days might have kept the limits.
+        is_proven = allotments.is_impossible and not ledger.problem.system.carriers
+        return outcomes, [Breach(int(limit), excess[limit], is_proven) for limit in np.flatnonzero(excess)]
 
     def _drawn(self, trial: Trial, verdict: Verdict) -> np.ndarray:
         return trial.steering.uses @ verdict.schedules[self.calendar.counted].totals

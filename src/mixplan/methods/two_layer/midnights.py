@@ -78,7 +78,9 @@ class Midnights:
         for span, parameter in _cut_short(days):
             yield span, replace(self._together(days[span], np.maximum), cut_short=(parameter,))
         system = self.patterns.operation.system
-        stores = np.flatnonzero(np.isin(system.fleet, system.of_kind("storage")))
+        stores = np.flatnonzero(
+            np.isin(system.fleet, list({*system.of_kind("storage")} - {*system.carriers}))
+        )
         if any(day.duty.trial.fleet[stores].any() for day in days):
             for check in dict.fromkeys((HOURLY, self.calendar.counted)):
                 for span, is_proven in short_of_energy(self.patterns, days, check):
@@ -91,6 +93,7 @@ class Midnights:
             second.unsteered(),
             model=self.patterns.model(second.trial.model.year, second.row - 1, len(days)),
             fleet=of_fleets.reduce([day.duty.trial.fleet for day in days]),
+            levels=np.vstack([days[0].duty.trial.levels[:1], days[-1].duty.trial.levels[1:]]),
         )
         more = f" and the next {len(days) - 2}" if len(days) > 2 else ""
         label = f"{MIDNIGHT} {self.calendar.dates[second.row]:%Y-%m-%d}{more}"

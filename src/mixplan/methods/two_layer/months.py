@@ -116,9 +116,9 @@ def _slots(problem: Problem, blocks: int) -> Slots:
         ]
     )
     profiles = {name: np.tile(means[..., index], (len(system.years), 1)) for index, name in enumerate(names)}
-    # Months weigh the same, though they differ in length, and must still add up to the year's demand.
-    for name, mean in mean_loads.items():
-        profiles[name] *= mean / (profiles[name].mean() or 1)
+    # Months weigh the same, though they differ in length, and must still add up to the year's demand and inflow.
+    for name in {*mean_loads, *filter(None, (asset.inflow_series for asset in system.assets.values()))}:
+        profiles[name] *= history[name].mean() / (profiles[name].mean() or 1)
     hours, weights = np.full(blocks, HOURS / blocks), np.full(blocks, HOURS_PER_YEAR / blocks)
     return Slots(
         np.full(blocks, "month", object),

@@ -49,7 +49,7 @@ def day_solver(
         side.copy() for side in (*program.column_bounds(), *program.row_bounds())
     )
     given = first.rows(*GIVEN)
-    row_lower[given] = row_upper[given] = np.r_[trial.fleet, trial.demand]
+    row_lower[given] = row_upper[given] = trial.given
     for check, layout in form.layouts.items():
         upper[layout.shortfalls] = trial.allowance(check, leeway[check])
     sizes, is_integer = np.ones(len(lower)), np.zeros(len(lower), bool)

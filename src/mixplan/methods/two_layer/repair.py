@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from mixplan.methods.two_layer.day_model import SIZES, Form
+from mixplan.methods.two_layer.day_model import SIZES, DayModel, Form
 from mixplan.methods.two_layer.days import HOURLY, QUARTERLY
 from mixplan.methods.two_layer.operate import day_solver, solved
 from mixplan.methods.two_layer.trial import NOISE, Trial
-from mixplan.model.shortfalls import OF_PLANTS
 from mixplan.solve.scaling import TYPICAL_VALUE
+from mixplan.solve.solver import Solver
 
 LARGEST_STORE = 2
 """Times the day's highest load: the most power that a probe lets a store add."""
@@ -71,8 +71,7 @@ def _from_duals(trial: Trial, form: Form) -> list[Rule]:
 
     One is for the sum over all areas. That could be met in any of them, so each that is short has its own too.
     """
-    places, zones = trial.model.places, trial.model.problem.system.zones_of()
-    counted = [at for at, (kind, area) in enumerate(places) if kind not in OF_PLANTS or area in zones]
+    places, counted, zones = trial.model.places, trial.model.counted_places, trial.model.problem.system.zones
     rules, short = _tangent(trial, form, counted)
     for area in dict.fromkeys(places[at][1] for at in short) if len(zones) > 1 else ():
         own, _ = _tangent(trial, form, [at for at in counted if places[at][1] == area])
@@ -80,25 +79,27 @@ def _from_duals(trial: Trial, form: Form) -> list[Rule]:
     return rules
 
 
-def _tangent(trial: Trial, form: Form, counted: list[int]) -> tuple[list[Rule], list[int]]:
-    """To the largest sum, in any step, of a kind of shortfall in these places; and which of them are short."""
-    solver = day_solver(trial, form, dict.fromkeys(form.layouts, np.inf), integer=False)
-    shortfalls = np.hstack([layout.shortfalls[counted] for layout in form.layouts.values()])
+def minimise_worst(solver: Solver, model: DayModel, shortfalls: np.ndarray, counted: list[int]) -> None:
+    """The largest sum, in any step, of a kind of shortfall in these places. The columns are by place and step."""
     worst = solver.add_columns(np.median(solver.sizes[shortfalls]) * TYPICAL_VALUE)
-    identity, kinds = (
-        sparse.eye_array(len(solver.sizes), format="csr"),
-        [trial.model.places[at][0] for at in counted],
-    )
-    for kind in dict.fromkeys(kinds):
-        parts = [identity[columns] for columns in shortfalls[np.array(kinds) == kind]]
+    identity = sparse.eye_array(len(solver.sizes), format="csr")
+    for kind in dict.fromkeys(model.places[at][0] for at in counted):
+        parts = [identity[shortfalls[at]] for at in counted if model.places[at][0] == kind]
         solver.add_rows(sum(parts, -identity[np.repeat(worst, shortfalls.shape[1])]), upper=0)
     solver.minimise(identity[worst].toarray()[0])
+
+
+def _tangent(trial: Trial, form: Form, counted: list[int]) -> tuple[list[Rule], list[int]]:
+    """To the worst shortfall in these places; and which of them are short."""
+    solver = day_solver(trial, form, dict.fromkeys(form.layouts, np.inf), integer=False)
+    shortfalls = np.hstack([layout.shortfalls for layout in form.layouts.values()])
+    minimise_worst(solver, trial.model, shortfalls, counted)
     solution, noise = solved(solver), 1e-3 * NOISE * trial.peak()
     assert solution.duals is not None
     gains = -solution.duals[form.first.rows("given_fleet")]
     if solution.objective <= noise or np.abs(gains).max(initial=0) <= NOISE:
         return [], []
-    short = np.array(counted)[solution.x[shortfalls].max(axis=1) > noise].tolist()
+    short = np.array(counted)[solution.x[shortfalls[counted]].max(axis=1) > noise].tolist()
     return [Rule.beyond(trial.fleet, gains, solution.objective)], short
 
 

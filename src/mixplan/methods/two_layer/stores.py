@@ -6,9 +6,9 @@ from math import ceil
 import numpy as np
 from scipy import ndimage, sparse
 
-from mixplan.methods.two_layer.day_model import SIZES, Layout, Patterns
+from mixplan.methods.two_layer.day_model import Layout, Patterns
 from mixplan.methods.two_layer.duties import Outcome
-from mixplan.methods.two_layer.trial import NOISE
+from mixplan.methods.two_layer.trial import NOISE, given_terms
 from mixplan.solve.backend import SolverError
 from mixplan.solve.solver import Solver
 
@@ -26,15 +26,16 @@ def short_of_energy(patterns: Patterns, days: list[Outcome], check: str) -> Iter
     steps = len(first.model.problems[check].slots)
     kept = np.flatnonzero((slots >= steps) | ((slots >= 0) & (lower != upper)))
     matrix, slots = program.matrix[kept], slots[kept]
-    given = np.array([np.r_[trial.fleet, trial.demand] for trial in trials])
-    entries = matrix[:, program.columns_of(*SIZES, "demand")].tocoo()
-    amounts = entries.data * given[slots[entries.row] // steps, entries.col]
-    taken = np.bincount(entries.row, amounts, len(kept))
+    taken = given_terms(program, kept, trials)
 
     # Each shortfall has a second column, for what is beyond the tolerance.
     shortfalls, free = Layout(program).shortfalls[:, steps:], np.flatnonzero(program.has_role("operation"))
     least, most = (side.copy() for side in program.column_bounds())
     most[shortfalls] = np.hstack([trial.allowance(check, trial.tolerance) for trial in trials[1:]])
+    closing = np.array([trials[1].levels[0], *(trial.levels[-1] for trial in trials[1:])])
+    for name, levels in zip(first.model.problem.system.carriers, closing.T, strict=True):
+        midnights = program.columns_of("level", name=name)[steps - 1 :: steps]
+        least[midnights] = most[midnights] = levels
     beyond = np.zeros(shortfalls.size)
     solver = Solver(
         sparse.csr_array(matrix[:, np.r_[free, shortfalls.ravel()]]),

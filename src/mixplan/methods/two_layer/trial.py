@@ -8,10 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from mixplan.case.areas import SYSTEM
-from mixplan.methods.two_layer.day_model import SWITCHING, DayModel, Layout
+from mixplan.methods.two_layer.day_model import SIZES, SWITCHING, DayModel, Layout
 from mixplan.methods.two_layer.days import HOURLY, QUARTERS
+from mixplan.model.carried import GIVEN_LEVELS
 from mixplan.model.shortfalls import OF_PLANTS
 from mixplan.series.typical import HOURS
+from mixplan.solve.program import Program
 from mixplan.solve.scaling import TYPICAL_VALUE
 from mixplan.solve.solver import Context, Solution, Solver
 
@@ -125,10 +127,17 @@ class Trial:
     steering: Steering
     allotment: np.ndarray
     """Of each limit of the steering, as a yearly rate."""
+    levels: np.ndarray = field(default_factory=lambda: np.empty((len(GIVEN_LEVELS), 0)))
+    """The `GIVEN_LEVELS`, each by carrier."""
+
+    @cached_property
+    def given(self) -> np.ndarray:
+        """The values of the `GIVEN_COLUMNS`."""
+        return np.r_[self.fleet, self.demand, self.levels.ravel()]
 
     @property
-    def key(self) -> tuple[DayModel, bytes, bytes]:
-        return self.model, self.fleet.tobytes(), self.demand.tobytes()
+    def key(self) -> tuple[DayModel, bytes]:
+        return self.model, self.given.tobytes()
 
     @property
     def leeways(self) -> tuple[float, float, float]:
@@ -215,3 +224,11 @@ class Trial:
         if x[flows].min(axis=0).max(initial=0) <= 1e-9 * x[flows].max(initial=1):
             return np.empty(0, int)
         return np.where(x[flows[0]] > x[flows[1]], flows[1], flows[0]).ravel()
+
+
+def given_terms(program: Program, rows: np.ndarray, days: list[Trial]) -> np.ndarray:
+    """In these rows of days in order, the sum of the terms of each day's own fleet and demand."""
+    given, slots = np.array([np.r_[day.fleet, day.demand] for day in days]), program.rows["slot"].to_numpy()
+    day = slots[rows] * len(days) // (slots.max() + 1)
+    entries = program.matrix[rows][:, program.columns_of(*SIZES, "demand")].tocoo()
+    return np.bincount(entries.row, entries.data * given[day[entries.row], entries.col], len(rows))

@@ -11,6 +11,7 @@ from mixplan.methods.two_layer.months import in_service
 from mixplan.methods.two_layer.repair import Rule
 from mixplan.methods.two_layer.settings import Settings
 from mixplan.model.build import build
+from mixplan.model.carried import add_monthly_levels
 from mixplan.model.monthly import (
     BUILD_LIMITS,
     MonthlyProblem,
@@ -28,7 +29,14 @@ MONTHLY_IN_THE_PAPER = ("supply_limit", "purchase_limit", "utilisation", "usable
 
 
 def build_upper(problem: MonthlyProblem, settings: Settings) -> Program:
-    program = build(problem, add_monthly_peaks, add_energy_reserve, add_negative_reserve, add_falling_credit)
+    program = build(
+        problem,
+        add_monthly_peaks,
+        add_monthly_levels,
+        add_energy_reserve,
+        add_negative_reserve,
+        add_falling_credit,
+    )
     yearly = {*yearly_limits(program), *MONTHLY_IN_THE_PAPER, *BUILD_LIMITS}
     return over_years(program, yearly if settings.limits == "yearly" else yearly - {*MONTHLY_IN_THE_PAPER})
 
@@ -66,6 +74,14 @@ class UpperLayer:
             rows[row, self._capacity[:, month]] = rule.weights * self._in_service[:, month]
             rows[row, slack] = 1
         self._solver.add_rows(rows, lower=rule.least)
+
+    def tighten_together(self, rule: Rule) -> None:
+        """Its weights are by period and size."""
+        slack = self._solver.add_columns(abs(rule.least) or 1.0, upper=0)
+        self._slack = np.r_[self._slack, slack]
+        row = np.zeros((1, len(self._solver.sizes)))
+        row[0, self._capacity.T.ravel()], row[0, slack] = rule.weights * self._in_service.T.ravel(), 1
+        self._solver.add_rows(sparse.csr_array(row), lower=rule.least)
 
     def lower_by(self, row: np.ndarray, solution: Solution, amount: float) -> None:
         """This sum of the program's columns must be so much less than in the solution."""
