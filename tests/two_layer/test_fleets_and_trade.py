@@ -26,7 +26,7 @@ def test_a_listed_plant_leaves_in_its_year_and_is_never_averaged(tmp_path):
     listed = "plant,technology,commissioned,capacity,retired\nold,base,1990,100,2031\n"
     (tmp_path / "plants.csv").write_text(listed, encoding="utf-8")
     rows, keys = (
-        PEAKER | {"base.build_limit": 0, "base.variable_cost": 1},
+        PEAKER | {"base.build_limit": 0, "base.variable_cost": 1, "peaker.fixed_cost": 900},
         {"plants": "plants.csv", "end": 2031},
     )
     tables = run(tmp_path, PLANTS, rows, FLAT, periods=[2030, 2031], **keys)

@@ -127,6 +127,7 @@ def credit(results: Results) -> Figure | None:
     data = table[is_variable & (table["year"] == table["year"].min())].drop(columns="in_service")
     if not data.loc[data["plan"] == TWO_LAYER, "credit"].any():
         return None
+    data = data.groupby([*PLAN, "year", "month", "technology"], sort=False, as_index=False)["credit"].mean()
     chart = lines(
         category("month", "Month"),
         share("credit", "Capacity credit"),
@@ -137,6 +138,7 @@ def credit(results: Results) -> Figure | None:
     caption = (
         "The share of capacity that counts at the month's peak. The traditional plan takes the mean output."
     )
+    caption += " Each line is the mean over the zones." * bool(results.zones)
     return Figure("credit", "What variable plants count for", caption, data, chart, switch=())
 
 
@@ -228,7 +230,13 @@ def _day(results: Results, check: str, labels: list[str], name: str, how: str) -
     if label is None:
         return None
     load = steps.loc[steps["day"] == label, DAY].head(1).merge(steps)
+    load = load.groupby([*DAY, "hour"], as_index=False)[["load", "lost_load"]].sum()
     supply = load[[*DAY, "hour"]].merge(results.table("dispatch" if check == "hourly" else "quarter_hours"))
+    supply = supply.groupby([*DAY, "hour", "technology"], sort=False, as_index=False)[
+        ["output", "charge"]
+    ].sum()
+    sold = supply["output"] * (supply["technology"].map(results.kinds) == "export")
+    supply = supply.assign(output=supply["output"] - sold, charge=supply["charge"] + sold)
     flows = [
         supply.assign(flow="supply", power=supply["output"]),
         supply.assign(flow="charge", power=-supply["charge"]),
@@ -249,7 +257,10 @@ def _day(results: Results, check: str, labels: list[str], name: str, how: str) -
     )
     line = mark("line", {"color": INK, "strokeWidth": 1.5} | style, x=hours, y=power)
     chart = layers(only(areas, "flow", "supply"), only(areas, "flow", "charge"), only(line, "flow", "load"))
-    caption = "The line is the load. Charging is below zero, and supply above the line covers it."
+    caption = (
+        "The line is the load. Charging and exports are below zero, and supply above the line covers them."
+    )
+    caption += " All zones are summed, so it also covers what lines lose." * bool(results.zones)
     return Figure(name, f"The {label} of {load['year'].iloc[0]}, {how}", caption, data, chart)
 
 
