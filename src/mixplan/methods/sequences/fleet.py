@@ -68,7 +68,7 @@ def firm_fleet(problem: Problem, peak: float) -> OutageTable:
 
 def _usable_share(problem: Problem, name: str) -> float:
     """A plant's own `credit` usually allows for the outages that the table counts already."""
-    is_plant = problem.system.technologies[name].kind == "dispatchable"
+    is_plant = problem.system.assets[name].kind == "dispatchable"
     return first(problem, name, "availability") * (1 if is_plant else first(problem, name, "credit"))
 
 
@@ -76,7 +76,7 @@ def _unit_sizes(problem: Problem, name: str, megawatts: float, peak: float) -> l
     """Units of full size, and one more for what is left."""
     if not megawatts:
         return []
-    if not first(problem, name, "outage_rate") or problem.system.technologies[name].kind == "import":
+    if not first(problem, name, "outage_rate") or problem.system.assets[name].kind == "import":
         return [megawatts]
     if problem.given(name, "unit_size"):
         size = max(first(problem, name, "unit_size"), megawatts / MOST_UNITS)
