@@ -31,7 +31,7 @@ def test_a_listed_plant_leaves_in_its_year_and_is_never_averaged(tmp_path):
     )
     tables = run(tmp_path, PLANTS, rows, FLAT, periods=[2030, 2031], **keys)
     assert capacity(tables, "base") == [100, 0] and capacity(tables, "peaker") == [0, 100]
-    with pytest.raises(InputError, match=r"two_layer .* `plants` .* `periods: \{start: 2030\}`"):
+    with pytest.raises(InputError, match=r"two_layer .* `plants` .* \{periods: \{start: 2030\}\}`"):
         run(tmp_path, PLANTS, rows, FLAT, **keys)
 
 

@@ -30,6 +30,13 @@ def test_water_is_kept_for_the_dry_day_as_far_as_it_fits(tmp_path, volume, peake
     assert hours["level"].max() == pytest.approx(volume, abs=1e-5)
 
 
+def test_a_lack_of_energy_is_built_for_though_it_is_within_the_tolerance(tmp_path):
+    rows = existing("hydro", 100, volume=2388) | PEAKER
+    tables = run(tmp_path, HYDRO, rows, TWO_DAYS, weather=WET_THEN_DRY)
+    assert built(tables) == {"peaker": 0.5} and of(tables, "summary")["unserved"].item() == 0
+    assert "peaker" in of(tables, "rounds")["tightened"][0]
+
+
 def test_too_little_water_fails(tmp_path):
     rows = existing("hydro", 100, volume=2400, min_level=0.5) | existing("peaker", 40, variable_cost=9)
     assert not any(verdicts(run(tmp_path, HYDRO, rows, TWO_DAYS, weather=WET_THEN_DRY)).values())

@@ -21,7 +21,7 @@ def mixed():
         "base", 250, unit_size=100, min_output=0.4, variable_cost=10, co2=1, start_cost=9, min_up=3
     )
     rows |= PEAKER | {"solar.investment": 60_000, "system.curtailment_cost": 2}
-    rows |= existing("battery", 20, duration=2, efficiency=0.81)
+    rows |= existing("battery", 20, duration=2, efficiency=1)
     rules = {"upward_reserve": 0.1, "downward_reserve": 0.05, "co2_cap": 1.2e6, "reserve_margin": 0}
     rules |= {"energy_reserve": 0.1, "negative_reserve": 0.2, "peak": 330}
     rows |= {f"system.{name}": value for name, value in rules.items()}

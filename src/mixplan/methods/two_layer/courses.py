@@ -29,7 +29,7 @@ class Course:
     closing: np.ndarray
     """MWh by day and carrier. The first day opens as the last closes."""
     missing: float = 0.0
-    """If no course is within the tolerance, the least that the worst shortfall can be."""
+    """If every course has a shortfall, the least that the worst can be."""
     gains: np.ndarray | None = None
     """Then, by day and size, what a unit more takes off that."""
 
@@ -51,7 +51,7 @@ def course_of(patterns: Patterns, days: list[Trial], months: np.ndarray, allotme
         year.allow(solver, leeway)
         if (solution := solved(solver)).found:
             closing = solution.x[year.columns("level")[:, HOURS - 1 :: HOURS]].T.clip(0)
-            return Course(closing, *_tangent(year)) if leeway == np.inf else Course(closing)
+            return Course(closing, *_tangent(year)) if leeway else Course(closing)
     raise SolverError(
         "a year cannot be operated even with load shed; look for an extreme number in the inputs"
     )
@@ -121,4 +121,6 @@ def _tangent(year: _Year) -> tuple[float, np.ndarray]:
         np.zeros((len(year.days), entries.shape[1])),
     )
     np.add.at(gains, (day[entries.row], entries.col), solution.duals[entries.row] * entries.data)
-    return solution.objective, gains
+    # Fleets are rounded, so a rule that is met exactly would leave a trace of the shortfall.
+    noise = NOISE * max(day.peak() for day in year.days)
+    return (solution.objective + noise / 100 if solution.objective > noise else 0), gains

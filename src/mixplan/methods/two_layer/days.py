@@ -13,7 +13,7 @@ from mixplan.methods.two_layer.settings import PEAK_DAY
 from mixplan.model.monthly import MONTHS
 from mixplan.model.problem import Problem
 from mixplan.series.slots import load_names, series_names, step_hours, unit_of
-from mixplan.series.spec import LOAD
+from mixplan.series.spec import LOAD, kind_of
 from mixplan.series.typical import HOURS, Days, group_days
 
 log = logging.getLogger(__name__)
@@ -95,18 +95,21 @@ def read_calendar(problem: Problem, seed: int) -> Calendar:
         year = fit(history).year(0, seed, "15min")
         sources |= {name: year for name in sources if name in year and unit_of(name, history) == "share"}
     step = step_hours(history)
-    if other := [name for name, table in sources.items() if step_hours(table) != 1 / QUARTERS]:
+    inflows = {series for asset in problem.system.assets.values() if (series := asset.inflow_series)}
+    if other := [
+        name for name, table in sources.items() if step_hours(table) != 1 / QUARTERS and name not in inflows
+    ]:
         made = "straight lines" if step > 1 / QUARTERS else "their means"
         log.warning(
             f"the series have steps of {step * 60:g} minutes, so the quarter hours are {made} "
-            f"for {', '.join(other)}, and neither the checks nor the costs see faster swings"
+            f"for {', '.join(dict.fromkeys(map(kind_of, other)))}, and neither the checks nor the costs see faster swings"
         )
     steps = {name: table.set_index("time")[name] for name, table in sources.items()}
     hourly = pd.DataFrame({name: _by_minute(values).resample("h").mean() for name, values in steps.items()})
     quarterly = pd.DataFrame({name: _quarter_hours(values) for name, values in steps.items()}).dropna()
     if step == 1:
         # A day must have the same water at both resolutions.
-        for name in filter(None, (asset.inflow_series for asset in problem.system.assets.values())):
+        for name in inflows:
             quarterly[name] = hourly[name].reindex(quarterly.index, method="ffill")
     dates = quarterly.index.floor("D")
     quarterly = quarterly[dates.map(dates.value_counts()) == HOURS * QUARTERS]

@@ -19,6 +19,7 @@ log = logging.getLogger(__name__)
 
 RULES_PER_MONTH = 3
 """The worst days of a month that become rules. Mending them mends most others."""
+WHOLE_YEAR = "whole year"
 OVERSHOOT = 0.25
 """Of the excess: how much more is asked when a limit is broken again, since each MW saves less than the last."""
 
@@ -28,7 +29,7 @@ class Round:
     solution: Solution
     operated: Operated = field(default_factory=Operated)
     tightened: dict[object, str] = field(default_factory=dict)
-    """What was added to the upper layer, by the key of a day's trial or by the limit."""
+    """What was added to the upper layer, by the key of a day's trial, by the limit, or for a `WHOLE_YEAR`."""
 
     @property
     def passed(self) -> bool:
@@ -62,7 +63,8 @@ def alternate(name: str, upper: UpperLayer, lower: LowerLayer, most_rounds: int)
             f"{name}, round {len(rounds)}: {len(operated.failures)} of {len(operated.outcomes)} checks fail, "
             f"and {len(operated.breaches)} yearly limits are broken"
         )
-        if current.passed:
+        # A year that lacks energy can spread that thinly over all its days, which the tolerance is not meant for.
+        if current.passed and not any(course.missing for course in fleets.courses.values()):
             return Run(rounds)
         if is_last:
             break
@@ -95,13 +97,15 @@ def _tighten_for_courses(upper: UpperLayer, lower: LowerLayer, current: Round, f
     failures = current.operated.failures
     for (year, order), course in fleets.courses.items():
         months = year * MONTHS + lower.calendar.orders[order]
-        if course.gains is None or np.abs(course.gains).max(initial=0) <= NOISE * 1e-3:
+        if course.gains is None or not course.missing or np.abs(course.gains).max(initial=0) <= NOISE * 1e-3:
             continue
         gains = np.zeros_like(fleets.in_service)
         np.add.at(gains, months, course.gains)
         upper.tighten_together(Rule.beyond(fleets.in_service.ravel(), gains.ravel(), course.missing))
         summed = Rule.beyond(fleets.in_service[months[-1]], gains.sum(axis=0), course.missing)
-        words = f"for the whole year; with one fleet in all months, {summed.in_words(upper.names)}"
+        when = upper.problem.system.years[year]
+        words = f"for all of {when}; with one fleet in its months, {summed.in_words(upper.names)}"
+        current.tightened.setdefault(WHOLE_YEAR, words)
         for duty in (failure.duty for failure in failures if failure.duty.trial.model.year == year):
             current.tightened.setdefault(duty.trial.key, words)
 

@@ -31,7 +31,7 @@ def check(problem: Problem, settings: Settings) -> None:
         what = "`plants`" if system.lists_plants else "`period_values: mean`"
         raise InputError(
             f"two_layer operates each year, and {what} would give it the mean of a period's years; "
-            f"set `periods: {{start: {system.periods[0]}}}` in the study"
+            f"give the study `overrides: {{periods: {{start: {system.periods[0]}}}}}`"
         )
     warn_of_absent_months(problem)
     if divisible := [name for name in committed_plants(problem) if not problem.given(name, "unit_size")]:

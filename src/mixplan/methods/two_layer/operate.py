@@ -103,7 +103,11 @@ def _schedules(trial: Trial, form: Form, leeway: Leeway, fixed: dict[str, np.nda
     solution = solved(solver)
     if solution.found and len(shut := trial.two_way(solution.x, list(form.layouts.values()))):
         solver.bound_columns(shut, 0, 0)
-        if not (solution := solved(solver)).found:
+        both_ways, solution = solution, solved(solver)
+        if solution.found:
+            dearer = max(solution.objective - both_ways.objective, 0) / (abs(solution.objective) or 1)
+            solution = replace(solution, gap=both_ways.gap + dearer)
+        else:
             choosing = day_solver(trial, form, leeway, store_power=trial.fleet.max(), gap=gap)
             solution = solved(_priced(trial, form, choosing, fixed))
     if not solution.found:

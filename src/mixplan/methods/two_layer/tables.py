@@ -9,7 +9,7 @@ from mixplan.case.system import SYSTEM
 from mixplan.methods.task import explained_plan
 from mixplan.methods.two_layer.credit import credit_at
 from mixplan.methods.two_layer.ledger import Ledger
-from mixplan.methods.two_layer.loop import Run
+from mixplan.methods.two_layer.loop import WHOLE_YEAR, Run
 from mixplan.methods.two_layer.lower import LowerLayer, Operated
 from mixplan.methods.two_layer.months import in_service
 from mixplan.methods.two_layer.schedules import line_use, schedule_tables, when, worst_shortfall
@@ -106,11 +106,11 @@ def _with_operation(summary: pd.DataFrame, planned: Plan, operated: Plan, avoida
 
 
 def _rounds(run: Run, ledger: Ledger) -> pd.DataFrame:
-    """A row for each day that failed and each limit that was broken, and one for the round that passed."""
+    """A row for each day that failed and each limit that was broken, and one for a round that passed."""
     rows = []
     for number, each in enumerate(run.rounds, 1):
         head: dict[str, object] = {"round": number, "cost": each.solution.objective, "passed": each.passed}
-        rows += [head] if each.passed else []
+        rows += [head | {"tightened": each.tightened.get(WHOLE_YEAR)}] if each.passed else []
         for failure in each.operated.failures:
             tightened = each.tightened.get(failure.duty.trial.key) or None
             rows.append(head | when(failure) | worst_shortfall(failure)._asdict() | {"tightened": tightened})
