@@ -12,7 +12,7 @@ from mixplan.methods.two_layer.day_model import GIVEN, SIZES, Layout, Patterns
 from mixplan.methods.two_layer.days import HOURLY
 from mixplan.methods.two_layer.operate import solved
 from mixplan.methods.two_layer.repair import minimise_worst
-from mixplan.methods.two_layer.trial import Trial, given_terms
+from mixplan.methods.two_layer.trial import NOISE, Trial, given_terms
 from mixplan.model.lost_load import OVER_DEAREST, assumed_price
 from mixplan.series.slots import HOURS_PER_YEAR
 from mixplan.series.typical import HOURS

@@ -99,10 +99,11 @@ def read_calendar(problem: Problem, seed: int) -> Calendar:
     if other := [
         name for name, table in sources.items() if step_hours(table) != 1 / QUARTERS and name not in inflows
     ]:
+        kinds = ", ".join(dict.fromkeys(map(kind_of, other)))
         made = "straight lines" if step > 1 / QUARTERS else "their means"
         log.warning(
             f"the series have steps of {step * 60:g} minutes, so the quarter hours are {made} "
-            f"for {', '.join(dict.fromkeys(map(kind_of, other)))}, and neither the checks nor the costs see faster swings"
+            f"for {kinds}, and neither the checks nor the costs see faster swings"
         )
     steps = {name: table.set_index("time")[name] for name, table in sources.items()}
     hourly = pd.DataFrame({name: _by_minute(values).resample("h").mean() for name, values in steps.items()})

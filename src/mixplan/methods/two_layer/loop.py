@@ -87,6 +87,8 @@ def alternate(name: str, upper: UpperLayer, lower: LowerLayer, most_rounds: int)
                 else "no schedule or fleet within the limits was found, though none was shown to be impossible"
             )
             break
+    if passed := [count for count, each in enumerate(rounds, 1) if each.passed]:
+        return Run(rounds[: passed[-1]])
     if operated.account is None:
         current.operated = lower.operate_all(fleets)
     return Run(rounds, "" if current.passed else ending)
