@@ -231,7 +231,8 @@ def _day(results: Results, check: str, labels: list[str], name: str, how: str) -
         return None
     load = steps.loc[steps["day"] == label, DAY].head(1).merge(steps)
     load = load.groupby([*DAY, "hour"], as_index=False)[["load", "lost_load"]].sum()
-    supply = load[[*DAY, "hour"]].merge(results.table("dispatch" if check == "hourly" else "quarter_hours"))
+    source = "dispatch" if check == "hourly" else "quarter_hours"
+    supply = load[[*DAY, "hour"]].merge(pd.concat(results.batches(source, load, day=[label])))
     supply = supply.groupby([*DAY, "hour", "technology"], sort=False, as_index=False)[
         ["output", "charge"]
     ].sum()
