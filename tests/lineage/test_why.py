@@ -210,11 +210,22 @@ def test_water_trade_and_commitment_on_typical_days_agree_with_a_new_solve(tmp_p
     assert_slopes_hold(case, effects)
 
     table = pd.read_csv(tmp_path / "series.csv")
-    assert set(effects.series) == {("dam@west", "inflow"), ("sales@east", "revenue")}
-    for name, effect in effects.series.values():
+    assert {key for key, *_ in effects.series} == {("dam@west", "inflow"), ("sales@east", "revenue")}
+    for _, name, effect in effects.series:
         table.assign(**{name: table[name] * (1 + STEP)}).to_csv(tmp_path / "series.csv", index=False)
         cost = search(mixplan.load_case(case))["summary"]["cost"].item()
         assert effect == pytest.approx((cost - effects.cost) / STEP / 100, rel=1e-3) and effect < -1
+
+
+def test_each_periods_own_load_is_ranked(tmp_path):
+    keys = {"periods": [2030, 2032], "end": 2034}
+    case = write_case(tmp_path, {"grid": "import"}, {"grid.variable_cost": 50}, {"load": [10, 20]}, **keys)
+    table = pd.read_csv(tmp_path / "series.csv")
+    table.assign(later=[50, 30]).to_csv(tmp_path / "series.csv", index=False)
+    edit(case, "column: load", "column: load\n    periods: {2032: {column: later}}")
+    assert {name: effect for _, name, effect in effects_of(case).series} == pytest.approx(
+        {"load": 2 * 0.15 * 8760 * 50, "load from 2032": 3 * 0.4 * 8760 * 50}
+    )
 
 
 def test_whole_units_are_held(tmp_path):

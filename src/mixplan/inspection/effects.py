@@ -24,8 +24,8 @@ class Effects:
     cost: float
     cells: pd.DataFrame
     """Those with a slope: `per_unit` of the model's unit, and the `effect` of a rise by 1%. Largest first."""
-    series: dict[Key, tuple[str, float]]
-    """Where a series and no cell gives a demand, an inflow or a price: that series, and the effect of 1% more."""
+    series: list[tuple[Key, str, float]]
+    """Where a series and no cell gives a demand, an inflow or a price: which, that series, and the effect of 1% more."""
     has_duals: bool
     has_integers: bool
 
@@ -67,11 +67,12 @@ def find_effects(
     return Effects(
         cost=float(sum(amounts.sum() for amounts in workings.loc[workings["what"] == "cost", "amount"])),
         cells=ranked.sort_values(["effect", "per_unit"], key=np.abs, ascending=False, kind="stable"),
-        series={
-            key: (series, slopes.along(key, slopes.points[key]) * RISE)
-            for key, (series, _) in levels.items()
+        series=[
+            (key, str(name), slopes.along(key, slopes.points[key] * (names == name)) * RISE)
+            for key, (names, _) in levels.items()
+            for name in dict.fromkeys(names)
             if slopes.has(key)
-        },
+        ],
         has_duals=slopes.envelope is not None,
         has_integers=slopes.envelope is not None and slopes.envelope.has_integers,
     )
@@ -101,19 +102,23 @@ class _Slopes:
         return through_costs + self._known[asked]
 
 
-def _series_levels(problem: Problem, stated: set[Key]) -> dict[Key, tuple[str, float]]:
-    """The loads, inflows and prices whose level is that of their series, as the parameter that could state it."""
-    levels: dict[Key, tuple[str, float]] = {}
+def _series_levels(problem: Problem, stated: set[Key]) -> dict[Key, tuple[np.ndarray, np.ndarray]]:
+    """The loads, inflows and prices that no row scales, as the parameter that could: by year, its series and level."""
+    levels: dict[Key, tuple[Any, Any]] = {}
     for zone in problem.system.zones_of():
         if zone not in problem.demand_shares and (names := problem.loads_by_period(zone)):
-            levels[located(SYSTEM, zone), "demand"] = names[0], problem.demand(zone)[0]
+            levels[located(SYSTEM, zone), "demand"] = names, problem.demand(zone)
     for name, asset in problem.system.assets.items():
         if (series := asset.inflow_series) and not problem.given(name, "inflow"):
             levels[name, "inflow"] = series, problem.series_mean(series) * HOURS_PER_YEAR
         elif series := asset.price_series:
             key = problem.parameters.owner(name, PRICES[asset.kind]), PRICES[asset.kind]
-            levels |= {} if key in stated else {key: (series, problem.values(*key)[0])}
-    return {key: level for key, level in levels.items() if level[1]}
+            levels |= {} if key in stated else {key: (series, problem.values(*key))}
+
+    def yearly(by_period: Any) -> np.ndarray:
+        return np.broadcast_to(by_period, len(problem.timeline)).repeat(problem.timeline.lengths.astype(int))
+
+    return {key: (yearly(names), yearly(level)) for key, (names, level) in levels.items() if np.any(level)}
 
 
 def _envelope(problem: Problem, workings: pd.DataFrame) -> Envelope | None:

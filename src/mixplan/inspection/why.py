@@ -121,7 +121,7 @@ def _cells(effects: Effects) -> list[dict[str, Any]]:
 
 def _series(effects: Effects, trace: Step, problem: Problem) -> list[dict[str, Any]]:
     cells = []
-    for (owner, parameter), (name, effect) in effects.series.items():
+    for (owner, parameter), name, effect in effects.series:
         step, zone = (
             next(step for step in trace.walk() if step.record.rule == "series"),
             problem.system.split(owner)[1],
