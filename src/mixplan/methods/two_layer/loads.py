@@ -1,6 +1,7 @@
 """The zones' loads in any table of the series, at the demands of a plan."""
 
 from collections.abc import Mapping
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ from mixplan.case.areas import SYSTEM
 from mixplan.model.problem import Problem
 from mixplan.series.slots import HOURS_PER_YEAR
 
-Profiles = pd.DataFrame | Mapping[str, np.ndarray]
+Profiles: TypeAlias = pd.DataFrame | Mapping[str, np.ndarray]
 
 
 def load_shapes(problem: Problem, profiles: Profiles, area: str = SYSTEM) -> np.ndarray:
