@@ -79,7 +79,7 @@ _DEFINITIONS = (
     Definition("build_charge", BUILT, "money", 0, "a sum paid for each period in which any is built", robust=False),
     Definition("fixed_cost", BUILT, "money/MW/yr", 0, "on all capacity", usual=(500, 1e10)),
     Definition("variable_cost", (*TECHNOLOGIES, *LINE), "money/MWh", 0, "on output, discharge, or energy bought, sold or sent", least=-inf),
-    Definition("revenue", EXPORT, "money/MWh", 0, "for energy sold", least=-inf, robust=False),
+    Definition("revenue", EXPORT, "money/MWh", 0, "for energy sold", least=-inf),
     Definition("interest_rate", BUILT, "share", None, "of the annuity, the WACC; the case's discount_rate if absent", most=1, usual=(0, 0.3)),
     Definition("lifetime", BUILT, "yr", inf, "of new capacity", positive=True, usual=(3, 120)),
     Definition("lead_time", BUILT, "yr", 0, "from the decision to the first output", "high", usual=(0, 25)),

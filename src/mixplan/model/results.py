@@ -35,7 +35,7 @@ def plan_tables(
     tables: Tables = {}
     if solution.found:
         plan = Plan(problem, program, solution)
-        tables = _with_details(reported_tables(problem, program, solution.x), problem)
+        tables = with_details(reported_tables(problem, program, solution.x), problem)
         tables |= _costs(plan, prices) | _emissions(plan) | _prices(plan)
         if problem.system.lines:
             tables |= line_tables(plan, tables["lines"])
@@ -71,7 +71,7 @@ def herfindahl(amounts: np.ndarray) -> float:
     return float(amounts @ amounts / amounts.sum() ** 2) if amounts.sum() > 0 else np.nan
 
 
-def _with_details(tables: Tables, problem: Problem) -> Tables:
+def with_details(tables: Tables, problem: Problem) -> Tables:
     """What only the case knows: each fuel's unit, and what each control removes."""
     fuel, system = tables["fuel"], problem.system
     fuel["unit"] = (

@@ -7,6 +7,7 @@ import pandas as pd
 
 from mixplan.case.parameter_table import Row, read_rows
 from mixplan.case.system import System
+from mixplan.case.vocabulary import TRADE
 from mixplan.errors import Faults, InputError, Place, unknown
 from mixplan.reading.spec import TableFile
 from mixplan.reading.text import fold
@@ -83,8 +84,10 @@ def _subject(row: Row, system: System) -> tuple[int, str, str]:
         )
     if row.year is None:
         raise InputError(f"{name}'s {quantity} has no year")
-    if quantity == "capacity" and technologies[name].kind == "import":
-        raise InputError(f"{name} is an import, which has no capacity in a plan; leave that cell blank")
+    if quantity == "capacity" and technologies[name].kind in TRADE:
+        raise InputError(
+            f"{name} is an {technologies[name].kind}, which has no capacity in a plan; leave that cell blank"
+        )
     return row.year, name, quantity
 
 

@@ -21,30 +21,25 @@ def hold_lost_load(solver: Solver, program: Program, cheapest: np.ndarray) -> No
             solver.add_rows(sums[most > 0], upper=most[most > 0])
 
 
-def discount_losses_at_the_peak(
+def discount_diversions_at_the_peak(
     solver: Solver, program: Program, problem: Problem, cheapest: np.ndarray
 ) -> None:
-    """Where CO2 may not rise, burning energy in stores or lines would raise one period's to make room in the next.
+    """Where CO2 may not rise, wasting energy would raise one period's to make room in the next.
 
-    So the rule is stated again, with any further charging or loss taken off the earlier period at its dirtiest rate.
+    So the rule is stated again, with all that is further charged, sold or lost in lines taken off the earlier
+    period at its dirtiest rate.
     """
     rows, system = program.rows_of("co2_peak_year"), problem.system
-    stores, in_lines = system.of_kind("storage"), program.columns_of("line_losses")
-    if not (len(rows) and (stores or len(in_lines))):
+    if not (len(rows) and system.sources):
         return
-    delivered = {name: problem.values(name, "efficiency") for name in system.of_kind("import")}
-    dirtiest = np.max(
-        [problem.values(name, "co2") / delivered.get(name, 1) for name in system.sources], axis=0
-    )
+
+    def co2_delivered(name: str) -> np.ndarray:
+        safety = problem.values(located(SYSTEM, system.assets[name].zone), "supply_safety")
+        efficiency = problem.values(name, "efficiency") if system.assets[name].kind == "import" else 1
+        return problem.values(name, "co2") / efficiency / safety
+
+    dirtiest = np.max([co2_delivered(name) for name in system.sources], axis=0)
     earlier = program.rows["period"].to_numpy()[rows] - 1
-    stored = np.zeros((len(rows), len(program.columns)))
-    safety = {zone: problem.values(located(SYSTEM, zone), "supply_safety") for zone in system.zones_of()}
-    if len(in_lines):
-        stored[np.arange(len(rows)), in_lines[earlier]] = (dirtiest / np.min([*safety.values()], axis=0))[
-            earlier
-        ]
-    for name in stores:
-        round_trip = problem.values(name, "efficiency") * safety[system.assets[name].zone]
-        discharge = program.columns_of("generation", name=name)
-        stored[np.arange(len(rows)), discharge[earlier]] = (dirtiest / round_trip)[earlier]
-    solver.add_rows(program.matrix[rows] + sparse.csr_array(stored), upper=stored @ cheapest)
+    where = np.arange(len(rows)), program.columns_of("diverted")[earlier]
+    diverted = sparse.csr_array((dirtiest[earlier], where), (len(rows), len(program.columns)))
+    solver.add_rows(program.matrix[rows] + diverted, upper=diverted @ cheapest)

@@ -15,9 +15,9 @@ from mixplan.tables import Tables, merge_tables, with_units
 
 
 def formulate(problem: Problem, settings: Settings) -> Programs:
-    from mixplan.methods.frontier.line_losses import add_line_losses  # Only this step needs Pyomo.
+    from mixplan.methods.frontier.diversions import add_diversions  # Only this step needs Pyomo.
 
-    return {MAIN: build(problem, add_line_losses)}
+    return {MAIN: build(problem, add_diversions)}
 
 
 def check(problem: Problem, settings: Settings) -> None:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from mixplan.case.system import System
 from mixplan.methods.frontier.choice import SAME
 from mixplan.methods.frontier.goals import TIES, Goal, Linear, Norm, minimise_in_turn
-from mixplan.methods.frontier.loopholes import discount_losses_at_the_peak, hold_lost_load
+from mixplan.methods.frontier.loopholes import discount_diversions_at_the_peak, hold_lost_load
 from mixplan.methods.frontier.measures import co2_vector, cost_shocks, final_mix
 from mixplan.model.problem import Problem
 from mixplan.progress import INTERVAL_SECONDS
@@ -38,7 +38,7 @@ class ParetoFront:
         totals, x = solver.totals, cheapest.x[solver.kept]
         hold_lost_load(solver.master, totals, x)
         if objectives != ["co2"]:
-            discount_losses_at_the_peak(solver.master, totals, problem, x)
+            discount_diversions_at_the_peak(solver.master, totals, problem, x)
         self.cost = Linear(solver.master, totals.cost())
         self.goals = [self._goal(problem.system, name, x) for name in objectives]
         self._edges: dict[int, Point] = {}

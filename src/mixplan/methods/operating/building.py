@@ -8,11 +8,15 @@ from scipy import sparse
 from mixplan.model.problem import Problem
 from mixplan.model.reported import labels_of
 from mixplan.solve.backend import SolverError
-from mixplan.solve.program import Program
+from mixplan.solve.program import Family, Program
 from mixplan.solve.solver import TOLERANCE, Context, Solver
 from mixplan.tables import Tables
 
 SMALLEST_BUILD = 1e-6
+
+
+def _is_built(family: Family) -> bool:
+    return family.role == "decision" and family.reported.partition(".")[2].startswith("new")
 
 
 class Building:
@@ -25,41 +29,57 @@ class Building:
             program.matrix[:, program.decisions],
         )
         self._is_derived = np.isin(program.decisions, program.columns_where(lambda family: family.derived))
+        # What is built adds up over time. The rest, such as what is retired, is a state of its period.
+        self._is_built = np.isin(program.decisions, program.columns_where(_is_built))
         defining = program.rows_where(lambda family: family.role == "definition")
-        defines = program.is_on_fleet & (abs(self._matrix) @ self._is_derived > 0)
         limiting = program.rows_where(lambda family: family.role == "limit" and not family.soft)
-        self._definitions, self._limits = defining[defines[defining]], limiting[program.is_on_fleet[limiting]]
+        self._definitions, self._limits = (rows[program.is_on_fleet[rows]] for rows in (defining, limiting))
 
     def of(self, tables: Tables) -> np.ndarray:
         """One plan's decisions. If it does not say when it builds, the least that gives its capacities."""
         program, given = self._program, np.zeros(len(self._program.columns))
         for name, family in program.variables.items():
-            table, _, column = family.reported.partition(".")
-            if family.role == "decision" and table in tables and len(program.columns_of(name)):
-                labels = labels_of(self._problem, program, program.columns_of(name), family.axes)
+            (table, _, column), own = family.reported.partition("."), program.columns_of(name)
+            if family.role == "decision" and table in tables and len(own):
+                labels = labels_of(self._problem, program, own, family.axes)
                 keys = [key for key in labels if key in tables[table]]  # Release 1 had no `zone`.
-                sums = tables[table].groupby(keys)[column].sum(min_count=1).astype(float)
-                found = labels.merge(sums.reset_index(), "left", indicator=True)
-                given[program.columns_of(name)] = found[column].where(found["_merge"] == "both", 0)
+                # Where a plan is by the month, a year has the sum of its builds and the last of its states.
+                groups = tables[table].reindex(columns=[*keys, column]).groupby(keys)[column]
+                yearly = groups.sum(min_count=1) if _is_built(family) else groups.last()
+                found = labels.merge(yearly.astype(float).reset_index(), "left", indicator=True)
+                given[own] = found[column].where(found["_merge"] == "both", 0)
         return self.completed(given[program.decisions])
 
     def completed(self, given: np.ndarray) -> np.ndarray:
         """With the derived decisions worked out. Where some others are NaN, the derived ones given are floors."""
         if not len(given):
             return given
-        is_open, solver = np.isnan(given), self._solver()
+        is_open, solver = np.isnan(given) & ~self._is_derived, self._solver()
         least = np.where((given > SMALLEST_BUILD) & (~self._is_derived | is_open.any()), given, 0)
-        solver.bound_columns(
-            np.arange(len(given)), least, np.where(self._is_derived | is_open, np.inf, least)
-        )
-        # Earlier periods weigh more, so that nothing is built before it is needed.
+        is_free, columns = self._is_derived | is_open, np.arange(len(given))
+        # Earlier periods weigh more, so that nothing is built before it is needed; and nothing is closed to be rebuilt.
+        count = len(self._program.periods)
         solver.minimise(
-            self._is_derived * (2 - self._labels["period"].to_numpy() / len(self._program.periods))
+            (self._is_derived + 2 * count * self._is_built) * (2 - self._labels["period"].to_numpy() / count)
         )
-        x = self._solved(solver)
+        solver.bound_columns(columns, least, np.where(is_free, np.inf, least))
+        if not (solution := solver.solve()).found:
+            least = self._nearest(least, is_free)
+            solver.bound_columns(columns, least, np.where(is_free, np.inf, least))
+        x = solution.x if solution.found else self._solved(solver)
         return np.where(
             self._labels["integer"], np.minimum(np.ceil(x * (1 - 1e-9)), self._labels["upper"]), x
         )
+
+    def _nearest(self, least: np.ndarray, is_free: np.ndarray) -> np.ndarray:
+        """For a plan that closes or converts what is not there, as in a future with less `existing`."""
+        solver, each = self._solver(), sparse.eye_array(len(least), format="csr")
+        solver.add_columns(np.maximum(least, 1))
+        solver.add_rows(sparse.hstack([each, each]), lower=least)
+        solver.add_rows(sparse.hstack([each, -each], "csr")[~is_free], upper=least[~is_free])
+        solver.minimise(np.r_[np.zeros(len(least)), 1.0 + self._is_built * len(self._program.periods)])
+        x = self._solved(solver)[: len(least)]
+        return np.where(is_free, np.minimum(x, least), x)
 
     def within_limits(self, planned: np.ndarray) -> tuple[np.ndarray, float]:
         """As much as may be built, each part as soon after its period as it may; and the most that is ever lacking."""
@@ -74,14 +94,19 @@ class Building:
             chosen.groupby(["family", "name"], observed=True).ngroup().to_numpy(),
             chosen["period"].to_numpy(),
         )
+        is_built, lag = self._is_built[~self._is_derived], period[:, np.newaxis] - period
         so_far = sparse.csr_array(
-            (item[:, np.newaxis] == item) & (period[:, np.newaxis] >= period), dtype=float
+            (item[:, np.newaxis] == item) & np.where(is_built, lag >= 0, lag == 0), dtype=float
         )
         so_far = so_far @ sparse.eye_array(len(planned), format="csr")[~self._is_derived]
         solver.add_rows(so_far, upper=so_far @ planned)
         solver.minimise(-so_far.sum(axis=0))
         built = self.completed(self._solved(solver))
-        return built, float(np.bincount(period.clip(0), so_far @ (planned - built)).max().round(6)) + 0.0
+        is_power = chosen["family"].map(
+            {name: item.unit == "MW" for name, item in self._program.variables.items()}
+        )
+        lacking = so_far @ (planned - built) * (is_built & is_power.to_numpy(bool))
+        return built, float(np.bincount(period.clip(0), lacking).max().round(6)) + 0.0
 
     def _whole_in(self, planned: np.ndarray) -> np.ndarray:
         """The integer decisions, but for units that a future has given another size than the plan's."""

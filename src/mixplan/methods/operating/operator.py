@@ -1,7 +1,7 @@
 """Operates fixed fleets at least cost. Load may be shed, and soft limits are broken before it is."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,7 @@ from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
 from mixplan.model.reported import with_zone
 from mixplan.solve.solver import Context
-from mixplan.tables import with_units
+from mixplan.tables import stack, with_units
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,21 @@ class Operated:
     broken: pd.DataFrame
     """The rows of the limits that gave way, each with its `excess`, and that as a `share`."""
     burnt_because: str | None
+    eased: pd.DataFrame
+    """The rows of slots that gave way, as `must_run` does where nothing takes the output, each with its `excess`."""
 
     @cached_property
     def shed(self) -> np.ndarray:
         """MW by period and slot."""
         shed = self.plan.unserved
         return np.where(shed > NOTICEABLE * self.plan.load, shed, 0)
+
+    @property
+    def surplus(self) -> np.ndarray:
+        """MW by period and slot that must run and cannot."""
+        surplus = np.zeros(self.shed.shape)
+        np.add.at(surplus, (self.eased["period"], self.eased["slot"]), self.eased["excess"])
+        return surplus
 
     @property
     def unserved(self) -> np.ndarray:
@@ -64,7 +73,14 @@ class Operated:
         return with_units(table, demand="MWh/yr", co2="t/yr", unserved="MWh/yr", lole="h/yr")
 
     def breaches(self) -> pd.DataFrame:
-        rows, families = self.broken, self.plan.program.constraints
+        families, weight = self.plan.program.constraints, self.plan.problem.slots.weight
+        rows = self.broken.assign(unit=[families[family].unit for family in self.broken["family"]])
+        if len(self.eased):
+            energy = self.eased.assign(excess=self.eased["excess"] * weight[self.eased["slot"]])
+            yearly = energy.groupby(["family", "name", "period"], observed=True, as_index=False)[
+                "excess"
+            ].sum()
+            rows = stack([rows, yearly.assign(unit="MWh/yr")])
         years = np.append(self.plan.problem.timeline.years, np.nan)
         table = pd.DataFrame(
             {
@@ -72,7 +88,7 @@ class Operated:
                 "name": rows["name"].astype(object),
                 "year": years[rows["period"]],
                 "excess": rows["excess"],
-                "unit": np.array([families[family].unit for family in rows["family"]], dtype=object),
+                "unit": rows["unit"].astype(object),
             }
         )
         return with_units(
@@ -103,6 +119,7 @@ class Operator:
             )
         )
         self._steering = Steering(program, self._yielding, program.cost(self._prices), context)
+        self._floors = program.rows_where(lambda family: family.soft and "slot" in family.axes)
 
     def run(
         self, decisions: np.ndarray, may_shed: np.ndarray | float = 0, may_overlap: bool = False
@@ -112,7 +129,8 @@ class Operator:
         `may_overlap` saves a solve where nobody asks what stores burn.
         """
         program, terms = self.program, self.program.costs
-        plan, cause = Plan(self.problem, program, self._steering.solve(decisions, may_shed)), None
+        steering, eased = self._eased(decisions)
+        plan, cause = Plan(self.problem, program, steering.solve(decisions, may_shed)), None
         if not may_overlap:
             solution, cause = without_overlap(plan, self._context, self._prices)
             plan = Plan(self.problem, program, solution)
@@ -122,4 +140,19 @@ class Operator:
             cost=terms["weight"] * self._prices * plan.solution.x[terms["column"]],
             is_running=~terms["column"].isin(program.decisions),
         )
-        return Operated(plan, costs, rows[share > NOTICEABLE], cause)
+        return Operated(plan, costs, rows[share > NOTICEABLE], cause, eased)
+
+    def _eased(self, decisions: np.ndarray) -> tuple[Steering, pd.DataFrame]:
+        """A floor on output gives way only as far as the load, stores and exports cannot take it."""
+        program, floors = self.program, self.program.rows.iloc[self._floors]
+        if floors.empty or self._steering.can_operate(decisions):
+            return self._steering, floors.iloc[:0].assign(excess=0.0)
+        excess = self._steering.least_easing(
+            decisions, self._floors, self.problem.slots.weight[floors["slot"]]
+        )
+        lower, upper = (side.copy() for side in program.row_bounds())
+        lower[self._floors] -= excess
+        upper[self._floors] += excess
+        looser = replace(program, rows=program.rows.assign(lower=lower, upper=upper))
+        steering = Steering(looser, self._yielding, program.cost(self._prices), self._context)
+        return steering, floors.assign(excess=excess)[excess > NOTICEABLE * excess.max()]

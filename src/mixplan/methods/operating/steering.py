@@ -36,6 +36,16 @@ class Steering:
             shape=(len(program.periods), len(program.columns)),
         )
 
+    def can_operate(self, decisions: np.ndarray) -> bool:
+        return self._free.solve(decisions).status != "infeasible"
+
+    def least_easing(self, decisions: np.ndarray, rows: np.ndarray, hours: np.ndarray) -> np.ndarray:
+        """By how much these rows, each of a slot of so many `hours` a year, must give way for any operation at all."""
+        own, elastic = len(self._program.columns), _with_only(with_slack(self._program, rows), self._is_firm)
+        return _checked(Operation(elastic, self._context, np.r_[np.zeros(own), hours]).solve(decisions)).x[
+            own:
+        ]
+
     def solve(self, decisions: np.ndarray, may_shed: np.ndarray | float) -> Solution:
         """`may_shed` MWh a year, by period, may be shed for the limits."""
         solution = free = self._widened(_checked(self._free.solve(decisions)), self._is_firm)

@@ -12,10 +12,12 @@ from mixplan.errors import InputError, Place, unknown
 from mixplan.methods.portfolio.settings import StudyPlan
 from mixplan.model.problem import Problem
 from mixplan.model.reported import full_names, with_zone
-from mixplan.tables import Tables, with_units
+from mixplan.tables import Tables, stack, with_units
 
 NOISE = 1e-9
 """Of a period's total, below which an amount is a solver's rounding."""
+SIZES = {"energy_capacity": "MWh", "charge_capacity": "MW"}
+SIZED_BY = ("energy_investment", "charge_investment")
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Mix:
     """MWh a year by period, as far as the plan says."""
     lines: np.ndarray
     """MW by line and period."""
+    sizes: dict[str, np.ndarray]
+    """Each of the `SIZES` that the plan gives, by asset and period."""
 
     @classmethod
     def of(cls, rows: pd.DataFrame, problem: Problem, origin: Place) -> Self:
@@ -46,8 +50,21 @@ class Mix:
         for p in periods:
             if not generation[among(problem, system.sources), p].any():
                 raise InputError(f"nothing is generated in {system.periods[p]}", origin)
+        sizes = {column: amounts(column, system.assets) for column in SIZES if column in rows}
+        for name, power in zip(system.assets, capacity, strict=True):
+            if power.any() and not sizes and any(problem.given(name, cost) for cost in SIZED_BY):
+                raise InputError(
+                    f"{name} has its energy or charging capacity built apart, which this plan does not give; "
+                    "take the plan from a study of this case",
+                    origin,
+                )
         return cls(
-            generation, capacity, periods, np.zeros(len(system.periods)), amounts("capacity", system.lines)
+            generation,
+            capacity,
+            periods,
+            np.zeros(len(system.periods)),
+            amounts("capacity", system.lines),
+            sizes,
         )
 
     def scaled(self, factors: np.ndarray) -> Self:
@@ -57,11 +74,21 @@ class Mix:
     def fleet_tables(self, problem: Problem, p: int) -> Tables:
         """A mix of one period does not say when its plants were built, so `new` is empty."""
         system, year = problem.system, problem.system.periods[p]
-        capacity = self.capacity[among(problem, system.fleet), p]
+        is_fleet = among(problem, system.fleet)
         plants = pd.DataFrame(
-            {"year": year, "technology": np.array(system.fleet, object), "capacity": capacity}
+            {
+                "year": year,
+                "technology": np.array(system.fleet, object),
+                "capacity": self.capacity[is_fleet, p],
+            }
+            | {"new": np.nan, "retired": np.nan}
         )
-        tables = {"capacity": with_zone(plants, "technology", system)}
+        holds = among(problem, system.of_kind("storage", "reservoir"))[is_fleet]
+        for column in SIZES:
+            plants[column] = (
+                np.where(holds, self.sizes[column][is_fleet, p], np.nan) if self.sizes else np.nan
+            )
+        tables = {"capacity": with_units(with_zone(plants, "technology", system), retired="MW", **SIZES)}
         if system.lines:
             ends = [(year, name, line.from_, line.to) for name, line in system.lines.items()]
             lines = pd.DataFrame(ends, columns=["year", "line", "from", "to"])
@@ -76,7 +103,10 @@ class Mix:
         safety = [
             problem.values(located(SYSTEM, zone), "supply_safety") for zone in problem.system.zones_of()
         ]
-        return in_zones(problem) @ (self.generation * delivered_shares(problem)) * safety
+        sold = in_zones(problem) @ (
+            self.generation * among(problem, problem.system.of_kind("export"))[:, np.newaxis]
+        )
+        return in_zones(problem) @ (self.generation * delivered_shares(problem)) * safety - sold
 
 
 def among(problem: Problem, names: Collection[str]) -> np.ndarray:
@@ -115,12 +145,13 @@ def from_study(tables: Tables, wanted: StudyPlan, problem: Problem) -> Mix:
         for name in ("generation", "capacity", "lines")
         if name in tables
     }
-    generation, capacity = (
-        table.assign(name=full_names(table)).groupby(["year", "name"])[column]
-        for column, table in (("generation", own.pop("generation")), ("capacity", pd.concat(own.values())))
+    generation, fleet = (
+        table.assign(name=full_names(table)).groupby(["year", "name"])
+        for table in (own["generation"], stack(own[name] for name in own if name != "generation"))
     )
+    sizes = [column for column in ("capacity", *SIZES) if column in own["capacity"]]
     # Where periods are months, the year has their mean generation and their last capacity.
-    rows = pd.concat([generation.mean(), capacity.last()], axis="columns").reset_index()
+    rows = pd.concat([generation["generation"].mean(), fleet[sizes].last()], axis="columns").reset_index()
     rows = rows[rows["year"].isin(system.periods)]
     if rows.empty:
         raise InputError("none of its periods is a period of this case", origin)

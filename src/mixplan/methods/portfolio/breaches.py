@@ -11,6 +11,7 @@ from mixplan.methods.portfolio.limits import Breach, LimitCheck
 from mixplan.methods.portfolio.portfolios import Portfolios
 from mixplan.methods.portfolio.tables import plan_name
 from mixplan.model.problem import Problem
+from mixplan.model.reported import with_zone
 from mixplan.numbers import figure
 from mixplan.solve.program import NONE, Program
 from mixplan.solve.solver import Context
@@ -42,7 +43,8 @@ def broken_limits(
     periods = table.pop("period")
     table.insert(0, "plan", periods.map(plans).astype(object))
     table.insert(1, "year", periods.map(years).astype("Int64"))
-    for _, rows in table.groupby(["name", "limit"], sort=False):
+    table = with_zone(table, "name", problem.system)
+    for _, rows in table.groupby(["name", "zone", "limit"], sort=False):
         log.warning(_warning(rows))
     return with_units(table, amount="see unit", baseline="see unit")
 
@@ -52,7 +54,8 @@ def _warning(rows: pd.DataFrame) -> str:
     when = ", ".join(years)
     if len(years) > MOST_YEARS_LISTED:
         when = f"{len(years)} periods from {years[0]} to {years[-1]}"
-    subject = "" if worst["name"] == SYSTEM else f"{worst['name']}: "
+    subject = " in ".join(part for part in (worst["name"], worst["zone"]) if part not in (SYSTEM, ""))
+    subject += ": " if subject else ""
     amount = f"{'up to ' if len(rows) > 1 else ''}{figure(worst['amount'])} {worst['unit']}"
     also = f" (the plan itself: {figure(worst['baseline'])})" if worst["baseline"] else ""
     return (

@@ -42,6 +42,10 @@ class LimitCheck:
         self.x[program.decisions] = Building(problem, program, context).of(fleets)
         self.new = self.x[program.columns_of("new")].reshape(-1, len(problem.timeline))
         self.x[program.columns_of("generation")] = mix.generation.ravel()
+        if len(charged := program.columns_of("charged")):
+            stores = problem.system.of_kind("storage")
+            round_trips = [np.multiply(*problem.efficiencies(name)) for name in stores]
+            self.x[charged] = (mix.generation[among(problem, stores)] / round_trips).ravel()
         self.x[~program.columns["period"].isin(mix.periods)] = np.nan
         self.is_hourly = program.reaches("operation")
         self.yearly = [*self._yearly_limits(), *self._part_units()]
@@ -88,22 +92,27 @@ class LimitCheck:
         # The side of the equation on which Pyomo has put the generation is its own affair.
         generation = program.columns_of("generation")[p :: len(self.problem.timeline)]
         side = program.matrix[sums][:, generation].diagonal()
-        of_balance = program.rows.iloc[balance]
-        hours = hours[of_balance["slot"]]
+        floors = np.intersect1d(
+            rows, program.rows_where(lambda family: family.soft and "slot" in family.axes)
+        )
+        hourly = program.rows.iloc[by_slot := np.r_[balance, floors]]
+        hours = hours[hourly["slot"]]
         is_source = among(self.problem, system.sources).astype(float)
         _, slack = self._relaxed(
             rows,
             known,
-            np.r_[balance, sums, sums],
-            np.r_[np.ones(len(balance)), -side, side],
+            np.r_[by_slot, sums, sums],
+            np.r_[np.where(np.isfinite(hourly["lower"]), 1.0, -1.0), -side, side],
             np.r_[UNSERVED_WEIGHT * hours, is_source, is_source],
         )
-        unserved, short, over = np.split(slack, [len(balance), len(balance) + len(sums)])
+        missed, short, over = np.split(slack, [len(by_slot), len(by_slot) + len(sums)])
         least = NOTICEABLE * self.mix.generation[:, p].sum()
-        missed = of_balance.assign(missed=unserved * hours).groupby("name", observed=True)["missed"].sum()
-        for zone, amount in missed.items():
-            if amount > least:
-                yield Breach(p, zone, "load", "the load is missed", amount, "MWh/yr")
+        yearly = (
+            hourly.assign(missed=missed * hours).groupby(["family", "name"], observed=True)["missed"].sum()
+        )
+        for (family, name), amount in yearly[yearly > least].items():
+            says = f"{program.constraints[family].says} is missed"
+            yield Breach(p, name, "load" if family == "balance" else family, says, amount, "MWh/yr")
         for name, amount in zip(system.assets, (short - over) * is_source, strict=True):
             if abs(amount) > least:
                 limit, verb = ("less_output", "falls short") if amount > 0 else ("more_output", "must rise")

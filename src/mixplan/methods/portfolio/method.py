@@ -18,6 +18,7 @@ from mixplan.methods.portfolio.unit_costs import unit_costs
 from mixplan.methods.task import MAIN, Programs, Task, explained_plan
 from mixplan.model.build import build
 from mixplan.model.problem import Problem
+from mixplan.numbers import listed
 from mixplan.reading.spec import TableFile
 from mixplan.solve.least_cost import least_cost
 from mixplan.tables import Tables, labelled, merge_tables, with_units
@@ -84,7 +85,7 @@ def _with_estimates(problem: Problem, settings: Settings) -> tuple[Problem, Tabl
 
 
 def _with_demand_of(plan: Mix, problem: Problem) -> Problem:
-    yearly = plan.supplied(problem).repeat(problem.timeline.lengths.astype(int), axis=1)
+    yearly = plan.supplied(problem).clip(0).repeat(problem.timeline.lengths.astype(int), axis=1)
     zones = zip(problem.system.zones_of(), yearly, strict=True)
     return problem.with_values({(located(SYSTEM, zone), "demand"): supplied for zone, supplied in zones})
 
@@ -99,6 +100,12 @@ def _warn_of_doubts(problem: Problem, plan: Mix, settings: Settings, found: list
     if has_variable_output and not set(settings.backup) & set(system.technologies):
         log.warning(
             "no `backup` is named, so variable output carries no risk of intermittency and needs no backup"
+        )
+    if by_slot := {
+        item.technology for item in system.assets.values() if item.kind == "import" and item.price_series
+    }:
+        log.warning(
+            f"a MWh of {listed(sorted(by_slot))} is priced at the mean of its series, whenever it is bought"
         )
     for name, generation, capacity in zip(system.assets, plan.generation, plan.capacity, strict=True):
         idle = [str(system.periods[p]) for p in plan.periods if capacity[p] and not generation[p]]

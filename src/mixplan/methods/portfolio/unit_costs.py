@@ -112,6 +112,8 @@ def _running(problem: Problem, name: str, p: int) -> Iterator[Term]:
 
 def _annuity(problem: Problem, name: str, p: int) -> float:
     rate, lifetime = problem.system.discount_rate, problem.values(name, "lifetime")[p]
+    if problem.given(name, "interest_rate"):
+        rate = problem.values(name, "interest_rate")[p]
     if rate:
         return rate / (1 - (1 + rate) ** -lifetime)
     if np.isinf(lifetime):

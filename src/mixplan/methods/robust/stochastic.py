@@ -45,7 +45,12 @@ def draw_samples(problem: Problem, costs: CostSet, count: int, seed: int) -> lis
     tracks, samples = problem.parameters.tracks, []
     for of_demands, of_costs in (np.split(row, [len(demands) * years]) for row in shares):
         values = zip(demands, of_demands.reshape(-1, years), strict=True)
-        samples.append(Sample(problem.with_values({key: tracks[key].at(at) for key, at in values}), of_costs))
+        samples.append(
+            Sample(
+                problem.with_values({key: tracks[key].at(at) for key, at in values}),
+                costs.of_quantiles(of_costs),
+            )
+        )
     return samples
 
 

@@ -1,6 +1,6 @@
 """The set of costs that a plan must bear.
 
-Term k costs low + u_k (high − low), with 0 ≤ u_k ≤ 1 and Σ s_k u_k ≤ θ Σ s_k.
+Term k costs low + u_k (high − low), with 0 ≤ u_k ≤ 1 and Σ s_k u_k ≤ θ Σ s_k. A revenue runs from high to low.
 """
 
 from dataclasses import dataclass
@@ -15,13 +15,16 @@ from mixplan.model.timeline import Timeline
 from mixplan.solve.program import Program
 
 TERM = ["name", "parameter", "period"]
-PER_MW = ("money/MW", "money/MW/yr")
-"""The paper counts these by the kW."""
 TIE = 1e-8
 
 
 def is_borne(parameter: str) -> bool:
     return define(parameter).is_cost and define(parameter).robust
+
+
+def _is_by_the_kw(parameter: str) -> bool:
+    """As the paper counts the prices of capacity."""
+    return define(parameter).unit in ("money/MW", "money/MW/yr") or define(parameter).is_capital
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class CostSet:
     term_of: np.ndarray
     """For each of the program's cost terms, its k; -1 where the price is certain."""
     spans: sparse.csr_array
-    """By k and column: what a plan costs more when k goes from low to high."""
+    """By k and column: what a plan costs more when k goes from its best to its worst."""
     sizes: np.ndarray
     """s_k, as shares of their sum."""
     terms: list[tuple[str, str, int]]
@@ -47,13 +50,13 @@ class CostSet:
             sizes = (
                 timeline.weights[terms["period"]]
                 * widths
-                / np.where([define(name).unit in PER_MW for name in terms["parameter"]], 1000, 1)
+                / np.where(terms["parameter"].map(_is_by_the_kw).astype(bool), 1000, 1)
             )
         term_of = ranged.groupby(TERM, sort=False).ngroup().reindex(costs.index, fill_value=-1).to_numpy()
         return cls(
             program,
             term_of,
-            sparse.csr_array(sparse.diags_array(widths) @ exposure),
+            sparse.csr_array(sparse.diags_array(np.where(terms["weight"] < 0, -widths, widths)) @ exposure),
             sizes / (sizes.sum() or 1),
             list(terms[TERM].itertuples(index=False, name=None)),
         )
@@ -65,10 +68,16 @@ class CostSet:
     def lowest_cost(self) -> np.ndarray:
         return self.program.cost(self.prices(0))
 
+    def of_quantiles(self, quantiles: np.ndarray) -> np.ndarray:
+        """The u_k at which each price lies so far from low to high."""
+        incomes = self.term_of[(self.term_of >= 0) & (self.program.costs["weight"] < 0)]
+        return np.where(np.isin(np.arange(len(self)), incomes), 1 - quantiles, quantiles)
+
     def prices(self, shares: np.ndarray | float) -> np.ndarray:
         """The price of each of the program's cost terms, at these u_k."""
         costs = self.program.costs
         share = np.r_[np.broadcast_to(shares, len(self)), 0.0][self.term_of]
+        share = np.where(costs["weight"] < 0, 1 - share, share)
         return np.where(
             self.term_of >= 0, costs["low"] + share * (costs["high"] - costs["low"]), costs["value"]
         )

@@ -3,6 +3,7 @@
 import logging
 
 import numpy as np
+import pandas as pd
 
 from mixplan.case.system import SYSTEM
 from mixplan.model.problem import Problem
@@ -10,7 +11,7 @@ from mixplan.series.reliability import OutageTable, outage_table
 from mixplan.series.slots import HOURS_PER_YEAR
 
 ASSUMED_UNIT_SHARE = 0.05
-"""Of the peak load: the size of a unit that has an outage rate and no `unit_size`."""
+"""Of the peak load, over the number of zones: the size of a unit that has an outage rate and no `unit_size`."""
 ASSUMED_MARGIN = 0.15
 MOST_UNITS = 1000
 """For one technology. Beyond that its outages average out, and larger units give the same table."""
@@ -33,12 +34,26 @@ def scaled_load(problem: Problem, shape: np.ndarray) -> np.ndarray:
     return shape * energy / HOURS_PER_YEAR / shape.mean()
 
 
+def whole_load(problem: Problem, weather: pd.DataFrame) -> np.ndarray:
+    """MW of all zones together in each step."""
+    total = np.zeros(len(weather))
+    for zone in problem.system.zones_of():
+        series = problem.load_series(zone)
+        shape = weather[series].to_numpy() if series else np.ones(len(weather))
+        size = problem.demand_shares[zone][1] if problem.system.has_economy else problem.demand(zone)[0]
+        total += size * shape / (shape.mean() or 1)
+    return scaled_load(problem, total) if total.any() else total
+
+
 def firm_fleet(problem: Problem, peak: float) -> OutageTable:
-    """Dispatchable plants, storage and limited imports, completed if they cannot meet the peak at all."""
+    """Dispatchable plants, reservoirs, storage and limited imports, completed if they cannot meet the peak at all."""
     system = problem.system
-    capacity = {name: first(problem, name, "existing") for name in system.of_kind("dispatchable", "storage")}
-    limits = {name: first(problem, name, "capacity_limit") for name in system.of_kind("import")}
-    capacity |= {name: limit for name, limit in limits.items() if limit < np.inf}
+    held = system.of_kind("dispatchable", "reservoir", "storage")
+    capacity = {name: first(problem, name, "existing") for name in held}
+    # Zones that share a limit on imports have equal parts of it.
+    for scope, names in problem.scopes("capacity_limit", system.of_kind("import")).items():
+        part = first(problem, scope, "capacity_limit") / len(names)
+        capacity |= {name: min(part, capacity.get(name, np.inf)) for name in names if part < np.inf}
     usable = {name: _usable_share(problem, name) for name in capacity}
     units: list[tuple[float, float]] = []
 
@@ -52,9 +67,10 @@ def firm_fleet(problem: Problem, peak: float) -> OutageTable:
         for name in plants:
             capacity[name] += missing / len(plants) / usable[name]
         units += [] if plants else [(missing, 0)]
+        added = dict.fromkeys(system.assets[name].technology for name in plants)
         log.warning(
             f"the fleet's {firm:,.0f} firm MW cannot meet the peak of {peak:,.0f} MW, so capacity credit assumes "
-            f"{missing:,.0f} MW more of {', '.join(plants) or 'firm capacity'}, for a reserve of {margin:.0%}"
+            f"{missing:,.0f} MW more of {', '.join(added) or 'firm capacity'}, for a reserve of {margin:.0%}"
         )
     for name, megawatts in capacity.items():
         rate = first(problem, name, "outage_rate")
@@ -81,7 +97,8 @@ def _unit_sizes(problem: Problem, name: str, megawatts: float, peak: float) -> l
     if problem.given(name, "unit_size"):
         size = max(first(problem, name, "unit_size"), megawatts / MOST_UNITS)
     else:
-        size = ASSUMED_UNIT_SHARE * peak
-        log.warning(f"{name} has no `unit_size`, so capacity credit assumes units of {size:,.4g} MW")
+        size = ASSUMED_UNIT_SHARE * peak / len(problem.system.zones_of())
+        technology = problem.system.assets[name].technology
+        log.warning(f"{technology} has no `unit_size`, so capacity credit assumes units of {size:,.4g} MW")
     count, rest = divmod(megawatts, size)
     return [size] * int(count) + [rest]

@@ -13,7 +13,7 @@ from mixplan.series.sequences.generator import fit
 from mixplan.series.sequences.measures import describe_misses
 from mixplan.series.sequences.resampling import weather_names
 from mixplan.series.sequences.validation import validation_table
-from mixplan.series.spec import LOAD
+from mixplan.series.slots import load_names
 from mixplan.tables import Tables, with_units
 from mixplan.usage import note
 
@@ -33,7 +33,7 @@ def sequence_tables(problem: Problem, history: pd.DataFrame, settings: Settings,
     if misses := describe_misses(validation):
         log.warning(f"the generated years differ from the history by more than the tolerance in {misses}")
     tables = {
-        "sequences": _long(years),
+        "sequences": _long(years, generator.history.names),
         "fits": fits_table(generator, settings.step),
         "validation": validation,
         "sample": _sample(generator.history.at(settings.step), generator.year(0, seed, settings.step)),
@@ -43,9 +43,8 @@ def sequence_tables(problem: Problem, history: pd.DataFrame, settings: Settings,
     return tables
 
 
-def _long(wide: pd.DataFrame, label: str = "draw") -> pd.DataFrame:
+def _long(wide: pd.DataFrame, names: list[str], label: str = "draw") -> pd.DataFrame:
     """A row for each value, in the order of series, `label` and time."""
-    names = [name for name in weather_names(wide) if name != label]
     columns = {name: np.tile(wide[name].to_numpy(), len(names)) for name in (label, "time")}
     columns["series"] = np.repeat(np.array(names, dtype=object), len(wide))
     columns["value"] = np.concatenate([wide[name] for name in names])
@@ -55,8 +54,10 @@ def _long(wide: pd.DataFrame, label: str = "draw") -> pd.DataFrame:
 def _sample(history: pd.DataFrame, year: pd.DataFrame) -> pd.DataFrame:
     """The same week of both: that of the peak load, or else one in the middle."""
     time = history["time"]
-    middle = time[history[LOAD].idxmax() if LOAD in history else len(history) // 2]
+    middle = time[
+        history[loads].sum(axis=1).idxmax() if (loads := load_names(history)) else len(history) // 2
+    ]
     start = max(min(middle - WEEK / 2, time.iloc[-1] - WEEK).floor("D"), time[0])
     week = time.between(start, start + WEEK, inclusive="left")
     both = [history[week].assign(basis="history"), year[week].assign(basis="generated")]
-    return _long(pd.concat(both), "basis")
+    return _long(pd.concat(both), weather_names(history), "basis")

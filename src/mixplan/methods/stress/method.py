@@ -18,6 +18,7 @@ from mixplan.model.build import build
 from mixplan.model.lost_load import warn_if_assumed, with_lost_load_price
 from mixplan.model.problem import Problem
 from mixplan.model.reported import reported_tables
+from mixplan.model.results import with_details
 from mixplan.series.slots import annual_slots
 from mixplan.solve.solver import Context
 from mixplan.tables import Tables, labelled, merge_tables, stack, units_of, with_units
@@ -85,7 +86,7 @@ def _scores(operated: Operated) -> dict[str, object]:
         "demand": mean(plan.by_period("demand")),
         "unserved": mean(operated.unserved),
         "lole": mean(operated.lole),
-        "breaks_a_cap": bool(len(operated.broken)),
+        "breaks_a_cap": bool(len(operated.broken) or len(operated.eased)),
         "burnt": mean(operated.burnt),
         "burnt_because": operated.burnt_because,
     }
@@ -144,7 +145,7 @@ def _fleets(problem: Problem, entrants: list[Entrant], context: Context) -> Tabl
     building, x, fleets = Building(problem, program, context), np.zeros(len(program.columns)), []
     for entrant in entrants:
         x[program.decisions] = building.of(entrant.tables)
-        tables = reported_tables(problem, program, x)
+        tables = with_details(reported_tables(problem, program, x), problem)
         fleets.append(
             {
                 name: labelled(tables[name], plan=entrant.name)
@@ -154,7 +155,6 @@ def _fleets(problem: Problem, entrants: list[Entrant], context: Context) -> Tabl
         )
     tables = merge_tables(fleets)
     capacity = tables["capacity"]
-    capacity["new"] = capacity.pop("new")
     found = {"capacity": capacity, "agreement": _agreement(capacity, ["technology", "zone"])}
     if lines := problem.system.lines:
         ends = [(name, line.from_, line.to) for name, line in lines.items()]

@@ -20,6 +20,7 @@ from mixplan.series.sequences.quarter_hours import QuarterHours, assume_quarter_
 from mixplan.series.sequences.resampling import Resampled, resample
 from mixplan.series.sequences.spec import AssumedFluctuation, Step
 from mixplan.series.sequences.vine import Pair, couple, fit_vine
+from mixplan.tables import units_of, with_units
 
 log = logging.getLogger(__name__)
 
@@ -46,7 +47,8 @@ class Generator:
             for name, output in self._weather(draw, seed, step).items():
                 columns[name][row] = output
         flat = {name: values.ravel() for name, values in columns.items()}
-        return pd.DataFrame({"draw": np.repeat(numbers, len(history)), **flat}, copy=False)
+        years = pd.DataFrame({"draw": np.repeat(numbers, len(history)), **flat}, copy=False)
+        return with_units(years, **units_of(history))
 
     @cached_property
     def quarter_hours(self) -> dict[str, QuarterHours]:
@@ -81,7 +83,7 @@ class Generator:
 
 
 def fit(history: pd.DataFrame, assumed: AssumedFluctuation | None = None) -> Generator:
-    """`history` has `time`, perhaps `load`, and a column from 0 to 1 for each weather series.
+    """`history` has `time`, perhaps loads, inflows and prices, and a column from 0 to 1 for each weather series.
 
     `assumed` serves only where the history's steps are longer than 15 minutes.
     """

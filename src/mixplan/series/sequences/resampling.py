@@ -9,7 +9,8 @@ import pandas as pd
 
 from mixplan.errors import Faults, InputError
 from mixplan.series.sequences.spec import Step
-from mixplan.series.spec import is_load
+from mixplan.series.slots import series_names, unit_of
+from mixplan.tables import units_of, with_units
 
 HOUR, QUARTER_HOUR, DAY = 3600, 900, 86_400
 HOURS_PER_DAY = 24
@@ -38,7 +39,8 @@ class Resampled:
 
 
 def weather_names(table: pd.DataFrame) -> list[str]:
-    return [column for column in table.columns if column not in ("draw", "time") and not is_load(column)]
+    """Loads, inflows and prices are carried over as measured."""
+    return [name for name in series_names(table) if unit_of(name, table) == "share"]
 
 
 def resample(history: pd.DataFrame) -> Resampled:
@@ -93,4 +95,4 @@ def _resampled(history: pd.DataFrame, step: int, new_step: int, length: int) -> 
     for name in history.columns.drop("time"):
         ticks = np.repeat(history[name].to_numpy(float), step // tick)
         columns[name] = ticks[: length * new_step // tick].reshape(length, -1).mean(axis=1)
-    return pd.DataFrame(columns)
+    return with_units(pd.DataFrame(columns), **units_of(history))
