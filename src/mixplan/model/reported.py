@@ -56,7 +56,8 @@ def full_names(table: pd.DataFrame) -> list[str]:
 def _table(problem: Problem, program: Program, x: np.ndarray, families: dict[str, str]) -> pd.DataFrame:
     """`families` are by the heading of their column, and have the same axes."""
     axes = tuple(program.variables[next(iter(families.values()))].axes)
-    columns = program.columns_of(*families.values())
+    # The family with most members gives the rows their order.
+    columns = program.columns_of(*sorted(families.values(), key=lambda name: -len(program.columns_of(name))))
     row_of = np.full(len(program.columns), -1)
     row_of[columns] = program.columns.iloc[columns].groupby(list(axes), sort=False, observed=True).ngroup()
     table = labels_of(problem, program, columns[np.unique(row_of[columns], return_index=True)[1]], axes)
