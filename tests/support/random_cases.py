@@ -219,6 +219,19 @@ def grid(seed):
         "north_east.availability": ranged(0.7, 0.05),
         "north_east.fixed_cost": 1e4,
     }
+    if is_committed := seed % 4 >= 2:
+        rows |= {
+            "coal_plant.min_output": ranged(0.4),
+            "coal_plant.start_cost": ranged(60),
+            "coal_plant.stop_cost": 5,
+        }
+        rows |= {
+            "nuclear.min_output": 0.7,
+            "nuclear.min_up": 6,
+            "coal_plant.min_up": 4,
+            "coal_plant.min_down": 2.5,
+        }
+        optional |= {"system.upward_reserve": 0.2, "system@north.downward_reserve": 0.1}
     plants = [
         {
             "plant": name,
@@ -244,4 +257,4 @@ def grid(seed):
         "discount_rate": float(random.choice([0, 0.07])),
         "investment": "annuity",
         "time": [{"mode": "full"}, {"days": 2}][seed % 2],
-    }
+    } | ({"commitment": "linear"} if is_committed else {})

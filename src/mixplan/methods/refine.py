@@ -54,9 +54,11 @@ def refine_days(
         unforeseen = (operated.unserved - _shed(plan)).clip(0)
         unserved, broken = float((unforeseen / operated.plan.by_period("demand")).max()), operated.broken
         excess = float(broken["share"].max()) if len(broken) else 0.0
-        excess = max(
-            excess, float((operated.surplus @ hours.weight / operated.plan.by_period("demand")).max())
+        # A plan may mean to pay for a reserve that falls short.
+        missed = (
+            operated.missed @ hours.weight - plan.by_slot("shortfall").sum(axis=0) @ plan.problem.slots.weight
         )
+        excess = max(excess, float((missed / operated.plan.by_period("demand")).max()))
         holds, is_last = max(unserved, excess) <= spec.tolerance, number == spec.rounds
         worst = (
             [] if holds or is_last else _worst_days(operated, year, calendar, spec, excess > spec.tolerance)
@@ -175,7 +177,7 @@ def _saving(plan: Plan, margins: ByLimit) -> float:
 def _worst_days(
     operated: Operated, year: pd.DataFrame, calendar: pd.DataFrame, spec: Refinement, breaks_a_limit: bool
 ) -> list[int]:
-    """Rows of the calendar: the days of most shortfall or surplus, then those much dearer than their group.
+    """Rows of the calendar: the days of most shortfall, then those much dearer than their group.
 
     A day that stands apart already starts with fuller stores than it really has, so the day before joins it.
     """
@@ -187,7 +189,7 @@ def _worst_days(
 
     last_blended = days.index.to_series().where(is_blended).ffill().astype("Int64")
     scores = [
-        by_day(plan.problem.timeline.lengths @ (operated.shed + operated.surplus)).groupby(last_blended).sum()
+        by_day(plan.problem.timeline.lengths @ (operated.shed + operated.missed)).groupby(last_blended).sum()
     ]
     if breaks_a_limit and plan.solution.duals is not None:
         worth = by_day(plan.problem.timeline.weights @ np.nansum(plan.prices * plan.loads, axis=0))

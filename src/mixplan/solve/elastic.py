@@ -21,7 +21,9 @@ def with_slack(program: Program, rows: np.ndarray) -> Program:
     entries = sparse.csr_array(
         (direction, (rows, np.arange(len(rows)))), shape=(len(program.rows), len(rows))
     )
-    slack = labels.assign(family=SLACK, lower=0.0, upper=np.inf, integer=False)
+    slack = labels.assign(family=SLACK, lower=0.0, upper=np.inf, integer=False).dropna(
+        axis="columns", how="all"
+    )
     columns = pd.concat([program.columns, slack], ignore_index=True) if len(rows) else program.columns
     matrix, variables = (
         sparse.hstack([program.matrix, entries], format="csr"),

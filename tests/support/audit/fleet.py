@@ -3,6 +3,7 @@
 from math import inf
 
 import numpy as np
+
 from support.audit.plan import at_most, equal
 
 
@@ -21,13 +22,16 @@ def capacities(plan):
         life, age = plan.given(name, zone, "lifetime", inf)[0], starts[:, None] - starts[None, :]
         lengths = np.diff([*starts, plan.case["end"] + 1])
         alive = np.where(age >= 0, np.clip((life - age) / lengths[:, None], 0, 1), 0)
-        kept = plan.each(rows, plan.existing(name, zone)) - (rows["retired"] if "retired" in rows else 0)
+        kept = plan.each(rows, plan.existing(name, zone)) - rows.get("retired", 0)
         yield f"capacity of {name} in {zone}", equal(rows["capacity"], kept + alive @ rows["new"], size)
         if zone and plan.technologies[name]["kind"] == "storage" and "energy_capacity" in rows:
             for part, per_mw in (("energy", plan.given(name, zone, "duration")[0]), ("charge", 1)):
                 is_apart = plan.has(name, zone, f"{part}_investment")
                 due = per_mw * kept + alive @ rows[f"new_{part}"] if is_apart else per_mw * rows["capacity"]
-                yield f"{part} capacity of {name} in {zone}", equal(rows[f"{part}_capacity"], due, size + due.max() + plan.existing(name, zone).max())
+                yield (
+                    f"{part} capacity of {name} in {zone}",
+                    equal(rows[f"{part}_capacity"], due, size + due.max() + plan.existing(name, zone).max()),
+                )
 
 
 def retirements(plan):

@@ -1,9 +1,10 @@
 """The rules of each slot. Slots last an hour."""
 
-from math import inf
+from math import ceil, inf
 
 import numpy as np
 from scipy.linalg import null_space
+
 from support.audit.plan import at_most, equal
 
 
@@ -31,9 +32,35 @@ def outputs(plan):
                 f"must-run output of {name} in {zone}",
                 at_most(np.minimum(given("must_run"), share) * size, output, peak),
             )
-        if plan.has(name, zone, "ramp"):
+        if plan.has(name, zone, "ramp") and not plan.has(name, zone, "min_output"):
             change = output.groupby(_days(rows)).diff().abs().fillna(0)
             yield f"ramp of {name} in {zone}", at_most(change, given("ramp") * size, peak)
+
+
+def commitments(plan):
+    for name, zone in plan.assets("dispatchable"):
+        if not plan.has(name, zone, "min_output"):
+            continue
+        rows, where = (
+            plan.dispatch(name, zone).merge(plan.rows("commitment", name, zone)),
+            f"{name} in {zone}",
+        )
+        on, most = rows["committed"], plan.each(rows, plan.given(name, zone, "availability", 1))
+        least = np.minimum(plan.each(rows, plan.given(name, zone, "min_output")), most)
+
+        def lately(column, parameter, name=name, zone=zone, rows=rows):
+            slots = range(max(ceil(plan.given(name, zone, parameter)[0]), 1))
+            return sum(rows[column].groupby(_days(rows)).transform(np.roll, lag) for lag in slots)
+
+        change = on - on.groupby(_days(rows)).transform(np.roll, 1)
+        yield f"starts of {where}", equal(change, rows["started"] - rows["stopped"], plan.peak)
+        yield f"least output of {where}", at_most(least * on, rows["output"], plan.peak)
+        yield f"running capacity of {where}", at_most(rows["output"], most * on, plan.peak)
+        yield f"least run of {where}", at_most(lately("started", "min_up"), on, plan.peak)
+        yield (
+            f"least rest of {where}",
+            at_most(lately("stopped", "min_down"), rows["capacity"] - on, plan.peak),
+        )
 
 
 def efficiencies(plan, name, zone):

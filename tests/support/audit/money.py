@@ -3,7 +3,11 @@
 from collections import defaultdict
 
 import numpy as np
+import pandas as pd
+
 from support.audit.plan import WHOLE, at_most
+
+NONE = pd.DataFrame(columns=["kind", "technology", "zone"])
 
 
 def costs(plan):
@@ -27,6 +31,13 @@ def _amounts(plan):
     weights = np.add.reduceat(discounts, plan.years - first)
     for zone in plan.zones:
         yield WHOLE, zone, "lost_load", "lost_load_cost", weights * plan.of_zone(zone, "unserved")
+        for (_, area), rows in plan.tables.get("reserve_shortfalls", NONE).groupby(["kind", "zone"]):
+            zones = plan.zones_of(area or WHOLE)
+            part = plan.energy(rows, rows["shortfall"]) * (zone in zones) / len(zones)
+            yield WHOLE, zone, "shortfall", "lost_load_cost", weights * part / 2
+    for (name, zone), rows in plan.tables.get("commitment", NONE).groupby(["technology", "zone"]):
+        yield name, zone, "start", "start_cost", weights * plan.energy(rows, rows["started"])
+        yield name, zone, "start", "stop_cost", weights * plan.energy(rows, rows["stopped"])
     for name, zone in plan.tables["fuel"].groupby(["fuel", "zone"]).groups:
         yield name, zone, "fuel", "price", weights * plan.yearly("fuel", "use", name, zone)
     for name in plan.lines:

@@ -3,6 +3,7 @@
 from math import inf
 
 import numpy as np
+
 from support.audit.plan import SLACK, WHOLE, at_most, equal
 
 

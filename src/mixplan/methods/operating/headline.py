@@ -38,7 +38,7 @@ def operate_headline(problem: Problem, tables: Tables, context: Context, wanted:
         except MixplanError as error:  # The plan stands, and says that it was not checked.
             reason = str(error)
         else:
-            if operated.unserved.any():
+            if operated.unserved.any() or operated.plan.by_slot("shortfall").any():
                 warn_if_assumed(problem)
             if (short := operated.plan.by_slot("shortfall").max(initial=0)) > NOTICEABLE_RESERVE:
                 log.warning(
@@ -74,7 +74,7 @@ def _blind_spot(problem: Problem, operated: Operated) -> str | None:
     is_short = operated.unserved.any()
     if is_short and (steps := unseen_steps(problem)):
         return steps
-    if (is_short or len(operated.broken)) and problem.slots.margins is not None:
+    if (is_short or len(operated.breaches())) and problem.slots.margins is not None:
         return "`refine` mends the days only for the least-cost plan at central values"
     return None
 

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from mixplan.case.areas import SYSTEM, located
 from mixplan.case.parameters import Key
 from mixplan.methods.operating.building import Building
 from mixplan.methods.operating.steering import NOTICEABLE, Steering
@@ -19,6 +20,8 @@ from mixplan.model.reported import with_zone
 from mixplan.solve.solver import Context
 from mixplan.tables import stack, with_units
 
+LABEL = ["family", "name", "period", "slot"]
+
 
 @dataclass(frozen=True)
 class Operated:
@@ -29,7 +32,7 @@ class Operated:
     """The rows of the limits that gave way, each with its `excess`, and that as a `share`."""
     burnt_because: str | None
     eased: pd.DataFrame
-    """The rows of slots that gave way, as `must_run` does where nothing takes the output, each with its `excess`."""
+    """The `family, name, period, slot` of each rule on a slot that gave way, with its `excess` in MW."""
 
     @cached_property
     def shed(self) -> np.ndarray:
@@ -38,11 +41,11 @@ class Operated:
         return np.where(shed > NOTICEABLE * self.plan.load, shed, 0)
 
     @property
-    def surplus(self) -> np.ndarray:
-        """MW by period and slot that must run and cannot."""
-        surplus = np.zeros(self.shed.shape)
-        np.add.at(surplus, (self.eased["period"], self.eased["slot"]), self.eased["excess"])
-        return surplus
+    def missed(self) -> np.ndarray:
+        """MW by period and slot of such rules: output that must run and cannot, and reserves that fall short."""
+        missed = np.zeros(self.shed.shape)
+        np.add.at(missed, (self.eased["period"], self.eased["slot"]), self.eased["excess"])
+        return missed
 
     @property
     def unserved(self) -> np.ndarray:
@@ -96,6 +99,16 @@ class Operated:
         )
 
 
+def _short_reserves(plan: Plan) -> pd.DataFrame:
+    columns, system = plan.program.columns_of("shortfall"), plan.problem.system
+    rows = plan.program.columns.iloc[columns][LABEL].assign(excess=plan.solution.x[columns])
+    rows = rows[rows["excess"] > NOTICEABLE * plan.load.max()]
+    places = [system.split(name) for name in rows["name"]]
+    return rows.assign(
+        family=[kind for kind, _ in places], name=[located(SYSTEM, area) for _, area in places]
+    )
+
+
 class Operator:
     def __init__(
         self,
@@ -140,11 +153,11 @@ class Operator:
             cost=terms["weight"] * self._prices * plan.solution.x[terms["column"]],
             is_running=~terms["column"].isin(program.decisions),
         )
-        return Operated(plan, costs, rows[share > NOTICEABLE], cause, eased)
+        return Operated(plan, costs, rows[share > NOTICEABLE], cause, stack([eased, _short_reserves(plan)]))
 
     def _eased(self, decisions: np.ndarray) -> tuple[Steering, pd.DataFrame]:
         """A floor on output gives way only as far as the load, stores and exports cannot take it."""
-        program, floors = self.program, self.program.rows.iloc[self._floors]
+        program, floors = self.program, self.program.rows.iloc[self._floors][LABEL]
         if floors.empty or self._steering.can_operate(decisions):
             return self._steering, floors.iloc[:0].assign(excess=0.0)
         excess = self._steering.least_easing(

@@ -88,14 +88,14 @@ class LimitCheck:
         sums = np.intersect1d(rows, program.rows_of("yearly_generation"))
         known = np.full(len(self.x), np.nan)
         fixed = np.r_[program.decisions, program.columns_of("generation", "demand")]
-        known[fixed], known[program.columns_of("unserved", "lost_load")] = self.x[fixed], 0
+        known[fixed], known[program.columns_of("unserved", "lost_load", "shortfall")] = self.x[fixed], 0
         # The side of the equation on which Pyomo has put the generation is its own affair.
         generation = program.columns_of("generation")[p :: len(self.problem.timeline)]
         side = program.matrix[sums][:, generation].diagonal()
-        floors = np.intersect1d(
-            rows, program.rows_where(lambda family: family.soft and "slot" in family.axes)
+        rules = program.rows_where(
+            lambda family: (family.soft or family.role == "need") and "slot" in family.axes
         )
-        hourly = program.rows.iloc[by_slot := np.r_[balance, floors]]
+        hourly = program.rows.iloc[by_slot := np.union1d(balance, np.intersect1d(rows, rules))]
         hours = hours[hourly["slot"]]
         is_source = among(self.problem, system.sources).astype(float)
         _, slack = self._relaxed(
