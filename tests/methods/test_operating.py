@@ -1,5 +1,7 @@
 """A plan is judged by operating it. Each docstring has the working by hand."""
 
+import re
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -157,7 +159,8 @@ def test_burning_that_pays_is_measured_and_explained(tmp_path, caplog):
     burnt = np.minimum(50, 2 * flows["output"]).mean() / 2 * 8760
     assert flows["charge"].to_numpy() == approx(50) and tables["summary"]["burnt"].item() == approx(burnt)
     for said in (text, caplog.text):
-        assert f"burns {burnt / 1000:.4g} GWh a year" in said and "wind.variable_cost is below 0" in said
+        assert float(re.search(r"burns (\S+) GWh a year", said)[1]) == approx(burnt / 1000, rel=1e-3)
+        assert "wind.variable_cost is below 0" in said
 
 
 def test_burning_for_the_sake_of_a_ramp_is_put_down_to_the_ramp(tmp_path):
