@@ -79,7 +79,7 @@ class Problem:
 
     @property
     def has_demand(self) -> bool:
-        return bool(self.areas_with("demand")) or self.slots.has_load or self.system.has_economy
+        return self.slots.has_load or bool(self._demand_parts)
 
     def demand(self, area: str = SYSTEM, which: Field = "value") -> np.ndarray:
         """MWh a year in each period, for a case without an economy."""

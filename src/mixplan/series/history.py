@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -85,7 +86,9 @@ def describe_series(spec: SeriesSpec) -> str:
 def _read(spec: SeriesSpec, tables: Tables, may_be_flat: bool = False, is_of_an_area: bool = False) -> Record:
     if spec.profile:
         return standard_load(spec)
-    table = replace(table_of(spec, tables), by_word=not is_of_an_area)
+    table = table_of(spec, tables)
+    if is_of_an_area:
+        table = table.once("exact", partial(replace, table, by_word=False))
     if not (spec.pv or spec.turbine) and (record := monthly_record(table, spec)):
         return record
     file = SeriesFile(spec, table)

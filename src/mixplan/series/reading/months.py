@@ -46,7 +46,7 @@ class Months:
 
 def monthly_record(table: SeriesTable, spec: SeriesSpec) -> Record | None:
     """None unless the table is by month."""
-    if not (months := _months_of(table)):
+    if not (months := table.once("months", lambda: _months_of(table))):
         return None
     timing, rows = Timing(months.numbers, months.columns), months.rows_by_hour()
     columns = value_columns(table, timing, spec.column)

@@ -23,6 +23,9 @@ from mixplan.series.spec import SeriesSpec
 
 log = logging.getLogger(__name__)
 
+_KEYS_OF_VALUES = {"column", "capacity", "unit", "multiplier", "valid", "fill"}
+"""Those that have no bearing on the times."""
+
 Tables = dict[str, SeriesTable]
 """The files found so far, since several series often share one."""
 
@@ -30,11 +33,13 @@ Tables = dict[str, SeriesTable]
 class SeriesFile:
     def __init__(self, spec: SeriesSpec, table: SeriesTable) -> None:
         self.spec, self.table = spec, table
-        self.timing = read_timing(self.table, spec)
+        clock = spec.model_dump_json(exclude=_KEYS_OF_VALUES)
+        self.timing = table.once(("timing", clock), lambda: read_timing(table, spec))
         if self.timing.slots and (site := rows_of_site(self.table, self.timing, spec)) is not self.table:
             self.table, self.timing = site, read_timing(site, spec)
         self.site = site_of(self.table)
-        self.starts = starts(self.timing, self.table, spec, self.site.zone if self.site else None)
+        zone = self.site.zone if self.site else None
+        self.starts = self.table.once(("starts", clock), lambda: starts(self.timing, self.table, spec, zone))
 
     def named(self) -> Record:
         """The series that `column` names."""

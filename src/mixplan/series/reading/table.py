@@ -3,10 +3,10 @@
 import logging
 import re
 import unicodedata
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
-from typing import Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from mixplan.series.reading.stamps import read_stamp
 log = logging.getLogger(__name__)
 
 _SAMPLE_ROWS = 40
+
+Found = TypeVar("Found")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,13 @@ class SeriesTable:
     """Where the rows of data are in the grid."""
     by_word: bool = True
     """Whether a word finds the only header that holds it. For a zone, `east` must not find `south east`."""
+    _found: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def once(self, key: Hashable, find: Callable[[], Found]) -> Found:
+        """What looks at every column or row is found once, since each zone may take its series from one table."""
+        if key not in self._found:
+            self._found[key] = find()
+        return self._found[key]
 
     @property
     def preamble(self) -> list[list[Cell]]:
@@ -73,7 +82,8 @@ class SeriesTable:
 
     def labelled(self, pattern: str) -> list[int]:
         """The columns whose label, less any part in brackets, is this regular expression."""
-        return [column for column, label in enumerate(self.labels) if re.fullmatch(pattern, stem(label))]
+        fitting = (column for column, label in enumerate(self.labels) if re.fullmatch(pattern, stem(label)))
+        return list(self.once(("labelled", pattern), lambda: list(fitting)))
 
     def matching(self, name: str, among: list[int] | None = None) -> list[int]:
         """The column of this name, or all that fit a pattern with `*`."""
@@ -103,11 +113,16 @@ class SeriesTable:
     def where(self, name: str, value: str) -> Self:
         """Only the rows that hold this value in the named column."""
         column = self.matching(name)[0]
-        texts = [shown(cell) for cell in self.cells(column)]
-        rows = [row for row, text in zip(self.rows, texts, strict=True) if folded(text) == folded(value)]
-        if not rows:
-            raise InputError(f"where: {unknown(name, value, dict.fromkeys(texts))}", self.grid.place())
-        return replace(self, rows=rows)
+        if not (rows := self.once(("rows", column), lambda: self._rows_by_cell(column)).get(folded(value))):
+            texts = dict.fromkeys(map(shown, self.cells(column)))
+            raise InputError(f"where: {unknown(name, value, texts)}", self.grid.place())
+        return self.once(("where", column, folded(value)), lambda: replace(self, rows=rows))
+
+    def _rows_by_cell(self, column: int) -> dict[str, list[int]]:
+        rows: dict[str, list[int]] = {}
+        for row, cell in zip(self.rows, self.cells(column), strict=True):
+            rows.setdefault(folded(shown(cell)), []).append(row)
+        return rows
 
 
 def folded(text: str) -> str:
