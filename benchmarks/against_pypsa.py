@@ -9,7 +9,7 @@ import json
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
@@ -40,34 +40,37 @@ def compare() -> Iterator[Comparison]:
 def on_layout(layout: str, study: str, label: str, times: int) -> Iterator[Comparison]:
     series = public("data/reliability")
     spare_downloads()
-    whole, refined = _mixplan(f"{study}_whole_year"), _mixplan(study)
+    whole, refined = run_mixplan(f"{study}_whole_year"), run_mixplan(study)
     for form, name in FORMS.items():
-        theirs = _pypsa(layout, form, series)
-        row = _row(f"{label}, whole years", whole, name, theirs, times, 1e-6)
+        theirs = run_pypsa(layout, form, series)
+        row = side_by_side(f"{label}, whole years", whole, name, theirs, times, 1e-6)
         yield replace(
             row, target=f"{times}x in less memory", met=row.met and whole.megabytes < theirs.megabytes
         )
-        yield _row(f"{label}, refined days operated over the years", refined, name, theirs, 10, 0.01)
+        yield side_by_side(f"{label}, refined days operated over the years", refined, name, theirs, 10, 0.01)
 
 
-def _row(work: str, ours: Measured, name: str, theirs: Measured, times: int, tolerance: float) -> Comparison:
+def side_by_side(
+    work: str, ours: Measured, name: str, theirs: Measured, times: int, tolerance: float
+) -> Comparison:
     if theirs.answer is not None:
         return faster(work, ours, name, theirs, times, tolerance)
     is_met = True if theirs.seconds >= times * ours.seconds else None
     return Comparison(work, ours, f"{name}, stopped unfinished", theirs, f"{times}x", is_met, "not compared")
 
 
-def _mixplan(study: str) -> Measured:
+def run_mixplan(study: str, prepare: Callable[[Path], None] = lambda folder: None) -> Measured:
     """The workflow as far as its tables, since PyPSA draws no figures."""
     with TemporaryDirectory() as scratch:
         folder, target = copy_examples(Path(scratch)), f"results/{study}/summary.parquet"
+        prepare(folder)
         run = measure_command([BIN / "snakemake", target, "--cores", "1", "--quiet", "all"], folder)
         tables = mixplan.read_results(folder / "results" / study)
     costs = tables["refinement"]["operated_cost"] if "refinement" in tables else tables["summary"]["cost"]
     return replace(run, seconds=run.cpu_seconds, answer=costs.iloc[-1])
 
 
-def _pypsa(layout: str, form: str, series: Path) -> Measured:
+def run_pypsa(layout: str, form: str, series: Path) -> Measured:
     script, case = Path(__file__).with_name("pypsa_peer.py"), ROOT / "resources/rts"
     limit = os.environ.get("PYPSA_TIME_LIMIT", "600")
     command = [peer_python(), script, case, series.resolve(), layout, form, "hipo", limit, "network.nc"]

@@ -1,4 +1,4 @@
-"""How the time outside the solver grows with ten times the slots, sectors, samples and scenarios."""
+"""How the time outside the solver grows with ten times the slots, zones, sectors, samples and scenarios."""
 
 import shutil
 import sys
@@ -14,8 +14,8 @@ ABOUT_LINEAR = 13
 
 
 def compare() -> Iterator[Comparison]:
-    for work, what, size in ((slots, "slots", 336), (sectors, "sectors", 40), (samples, "samples", 10)):
-        yield _growth(what, size, measure(work, size), measure(work, 10 * size))
+    for work, size in ((slots, 336), (zones, 10), (zones, 30), (sectors, 40), (samples, 10)):
+        yield _growth(work.__name__, size, measure(work, size), measure(work, 10 * size))
     yield _growth("scenarios, whole run", 2, _scenarios(2), _scenarios(20))
 
 
@@ -40,6 +40,52 @@ def slots(count: int) -> dict[str, Any]:
         return _outside_solver(
             _support().write_case(folder, technologies, rows, series, periods=[2030, 2035], end=2039)
         )
+
+
+def zones(count: int) -> dict[str, Any]:
+    """A ladder with Kirchhoff's law and two series in each zone, from its files to the matrix, in CPU time."""
+    import numpy as np
+    import pandas as pd
+    import yaml
+
+    import mixplan
+    from mixplan.model.build import build
+
+    def seconds(count: int, folder: str) -> float:
+        names, random = [f"z{number}" for number in range(count)], np.random.default_rng(1)
+        pairs = [*zip(names, names[2:], strict=False), *zip(names[::2], names[1::2], strict=True)]
+        lines = {f"{start}_{end}": {"from": start, "to": end} for start, end in pairs}
+        technologies = {
+            "gas": "dispatchable",
+            "wind": {"kind": "variable", "series": "wind"},
+            "battery": "storage",
+        }
+        rows = {"gas.investment": 1e6, "gas.variable_cost": 200, "wind.investment": 3e5}
+        rows |= {"battery.investment": 2e5, "battery.duration": 2, "system.reserve_margin": 0.1}
+        for name in lines:
+            rows |= {f"{name}.existing": 50, f"{name}.reactance": 0.1, f"{name}.investment": 1e5}
+        keys = {
+            "zones": names,
+            "lines": lines,
+            "periods": [2030, 2035],
+            "end": 2039,
+            "time": {"mode": "full"},
+        }
+        case = _support().write_case(folder, technologies, rows, **keys)
+        series = {name: {"file": f"{name}.csv", "column": "{zone}"} for name in ("load", "wind")}
+        case.write_text(case.read_text() + yaml.safe_dump({"series": series}))
+        for entry in series.values():
+            hours = pd.date_range("2021-01-01", periods=336, freq="h")
+            pd.DataFrame(random.random((336, count)).round(3), hours, names).to_csv(
+                Path(folder, entry["file"])
+            )
+        started = time.process_time()
+        build(mixplan.load_case(case))
+        return time.process_time() - started
+
+    with tempfile.TemporaryDirectory() as folder:
+        seconds(4, folder)  # pays for the imports
+        return {"seconds": seconds(count, folder)}
 
 
 def sectors(count: int) -> dict[str, Any]:

@@ -44,7 +44,17 @@ CONFIG = """studies:
   rts_buses:
     case: case.yaml
     method: least_cost
-    question: At which of its buses should RTS-GMLC build, within the limits of its grid?
+    question: Where is the grid of RTS-GMLC congested, with the fleet as it is?
+    scenarios:
+      base: {parameters: [no_building.csv], exclude: [battery]}
+
+  rts_buses_2035:
+    case: case.yaml
+    method: least_cost
+    question: At which buses should RTS-GMLC build by 2035, within the limits of its grid?
+    overrides: {periods: [2035], end: 2039, time: {days: 6}}
+    solver: {algorithm: interior, time_limit: 3600}  # simplex is slow to build in a meshed grid
+    default: false
 """
 
 
@@ -62,6 +72,8 @@ def write_study(folder):
     lines.to_csv(folder / "lines.csv", header=["line", "from", "to"], index=False)
     columns = ["name", "parameter", "zone", "year", "value", "growth", "unit", "source"]
     pd.DataFrame(rows, columns=columns, dtype=object).to_csv(folder / "buses.csv", index=False)
+    limits = [row_of(name, "build_limit", 0, "MW/yr", "assumed") for name in fleet.index.unique(0)]
+    pd.DataFrame(limits).to_csv(folder / "no_building.csv", index=False)
 
 
 def downloaded(name):
@@ -82,10 +94,10 @@ def case_of(bus, fleet):
     case, ids = yaml.safe_load((HERE / "case.yaml").read_text(encoding="utf-8")), bus["Bus ID"].astype(str)
     places = zip(ids, bus["lat"].tolist(), bus["lng"].tolist(), strict=True)
     case |= {
-        "title": "RTS-GMLC test system on 73 buses, 2035 to 2039",
+        "title": "RTS-GMLC test system on 73 buses",
         "notes": [NOTE],
-        "periods": [2035],
-        "end": 2039,
+        "periods": [2025],
+        "end": 2025,
         "parameters": ["parameters.csv", "buses.csv"],
         "zones": {name: {"latitude": north, "longitude": east} for name, north, east in places},
         "regions": {f"area_{area}": names.tolist() for area, names in ids.groupby(bus["Area"])},
