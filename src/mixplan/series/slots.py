@@ -105,7 +105,8 @@ class Slots:
 
     @classmethod
     def from_tables(cls, days: Tables) -> Self:
-        table, margins = days["slots"], days.get("margins")
+        # A new frame has no units, which pandas would copy with each column.
+        table, margins = pd.DataFrame(days["slots"]), days.get("margins")
         return cls(
             day=table["day"].to_numpy(),
             hour=table["hour"].to_numpy(),
