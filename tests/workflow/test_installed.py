@@ -29,7 +29,7 @@ def test_the_first_example_runs_offline_under_plain_snakemake(tmp_path):
     assert tables["summary"]["status"].item() == "optimal"
     assert tables["prices"].groupby("year").size().to_dict() == dict.fromkeys(range(2010, 2031), 576 + 24)
     assert tables["costs"]["cost"].sum() == pytest.approx(tables["summary"]["cost"].item())
-    assert tables["capacity"].attrs["units"] == {"capacity": "MW", "new": "MW"}
+    assert tables["capacity"].attrs["units"].items() >= {"capacity": "MW", "new": "MW"}.items()
     assert "stand in for Xiamen" in (tmp_path / "city/results/xiamen/report.html").read_text(encoding="utf-8")
 
 

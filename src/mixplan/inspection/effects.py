@@ -25,7 +25,7 @@ class Effects:
     cells: pd.DataFrame
     """Those with a slope: `per_unit` of the model's unit, and the `effect` of a rise by 1%. Largest first."""
     series: list[tuple[Key, str, float]]
-    """Where a series and no cell gives a demand, an inflow or a price: which, that series, and the effect of 1% more."""
+    """Each demand, inflow or price that a series gives and no cell: that series, and the effect of 1% more."""
     has_duals: bool
     has_integers: bool
 
