@@ -140,6 +140,18 @@ def test_a_zones_cap_is_kept_by_the_days(tmp_path):
     assert summary["passed"].item() and summary["co2"].item() == pytest.approx(YEAR * (100 + 52.5 / 2))
 
 
+def test_lost_load_has_its_zones_price(tmp_path):
+    """Only b has one. Its last hour lacks 1 MW."""
+    rows = (
+        existing("base", 500, variable_cost=10)
+        | existing("peaker", 9, variable_cost=100)
+        | existing("link", 150)
+    )
+    tables = run(tmp_path, APART, rows | {"system@b.lost_load_cost": 700}, {"a": at(50), "b": SPIKE})
+    lost = of(tables, "costs").query("kind == 'lost_load'").groupby("zone")["cost"].sum()
+    assert verdicts(tables)["two_layer"] and lost.to_dict() == pytest.approx({"a": 0, "b": 700 * 365})
+
+
 def test_a_groups_build_limit_is_a_years(tmp_path):
     technologies = {name: {"kind": "dispatchable", "group": "new"} for name in PLANTS}
     technologies["dear"] = {"kind": "dispatchable"}

@@ -46,6 +46,10 @@ def check(problem: Problem, settings: Settings) -> None:
 
 def search(task: Task[Settings]) -> Tables:
     settings, program = task.settings, task.programs.get(MAIN)
+    if task.problem.system.commitment == "linear":
+        log.warning(
+            "a portfolio's costs leave out the starts and reserves of `commitment: linear`; operation has them"
+        )
     problem, estimates = _with_estimates(task.problem, settings)
     if isinstance(settings.plan, TableFile):
         plan = read_plan(settings.plan, problem)

@@ -54,11 +54,12 @@ class Ledger:
 
     def shared_columns(self, planned: Program) -> tuple[np.ndarray, np.ndarray]:
         """The columns without a slot that both programs have: here, and there."""
-        families = [
-            set(each.columns.loc[each.columns["slot"] == NONE, "family"]) for each in (self.program, planned)
-        ]
-        shared = sorted(families[0] & families[1])
-        return self.program.columns_of(*shared), planned.columns_of(*shared)
+        here, there = (
+            each.columns.loc[each.columns["slot"] == NONE, ["family", "name", "period"]].reset_index()
+            for each in (self.program, planned)
+        )
+        both = here.merge(there, on=["family", "name", "period"])
+        return both["index_x"].to_numpy(), both["index_y"].to_numpy()
 
     def as_planned(self, planned: Program, x: np.ndarray) -> np.ndarray:
         here, there = self.shared_columns(planned)
