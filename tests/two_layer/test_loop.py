@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from two_layer.small_grids import PEAKER, PLANTS, built, of, planned, swing, valley, verdicts
+from two_layer.small_grids import PEAKER, PLANTS, built, existing, of, planned, swing, valley, verdicts
 
 BOTH = {"two_layer": True, "traditional": True}
 REPAIRED = {"two_layer": True, "traditional": False}
@@ -133,3 +133,11 @@ def test_each_month_is_tightened_by_what_it_lacks_though_no_typical_day_falls_in
     assert of(tables, "rounds")["day"][:2].tolist() == ["2021-06-20", "peak day"]
     new = of(tables, "capacity").query("new > 1e-6")
     assert new[["month", "new"]].round(6).to_numpy().tolist() == [[6, 20], [7, 10]]
+
+
+@pytest.mark.parametrize(("blocks", "is_named"), [(1, True), (2, False)])
+def test_operation_that_is_much_dearer_than_planned_is_named(tmp_path, caplog, blocks, is_named):
+    """The mean load needs no peaker, at 1,000 money/h. The hours cost 750 + 2,500."""
+    rows = existing("base", 100, variable_cost=10) | existing("peaker", 50, variable_cost=100)
+    planned(tmp_path, PLANTS, rows, np.repeat([50.0, 150], 48), {"blocks": blocks})
+    assert ("costs 225% more than the upper layer" in caplog.text) == is_named

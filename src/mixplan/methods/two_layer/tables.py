@@ -25,6 +25,7 @@ from mixplan.tables import Tables, labelled, with_units
 log = logging.getLogger(__name__)
 
 NOTABLE_CURTAILMENT = 0.05
+NOTABLE_OVERRUN = 0.1
 FAILURE = ("year", "month", "day", "check", "shortfall", "hour", "amount", "share", "zone", "tightened")
 COST_GROUPS = {"investment": "investment", "build_charge": "investment"}
 COST_GROUPS |= {"carbon": "carbon", "carbon_penalty": "carbon"}
@@ -57,6 +58,13 @@ def run_tables(name: str, run: Run, upper: UpperLayer, lower: LowerLayer, contex
         log.warning(
             f"the days curtail {curtailed:.0%} of variable output, and the upper layer only {foreseen:.0%}, "
             "so it may build more of it than pays; raise the setting `blocks`"
+        )
+    cost, expected = tables["summary"]["cost"].item(), last.solution.objective
+    if name == TWO_LAYER and last.passed and cost - expected > NOTABLE_OVERRUN * abs(expected) > 0:
+        log.warning(
+            f"operated, the two-layer plan costs {(cost - expected) / abs(expected):.0%} more than the upper layer "
+            "planned. The loop builds only what the days need to pass, so another fleet may be cheaper; "
+            "compare with least_cost under `commitment: linear`"
         )
     own |= {
         "rounds": _rounds(run, ledger),
