@@ -57,7 +57,7 @@ class Levels:
         model, slots, carried, level = self._model, self._slots, self.carried, self.level
         calendar, periods, days = slots.calendar, model.periods, model.days
         dates, counts = Axis("date", calendar), Counter(calendar.values())
-        following = dict(zip(calendar, np.roll(list(calendar), -1).tolist(), strict=True))
+        before = dict(zip(calendar, np.roll(list(calendar), 1).tolist(), strict=True))
         hours = dict(zip(slots.day[slots.is_last], slots.elapsed[slots.is_last].tolist(), strict=True))
         opening = model.variable(
             "opening", carried, periods, dates, unit="MWh", role="operation", reported="levels.level"
@@ -77,12 +77,12 @@ class Levels:
             own = (opening[name, p, date] for date in calendar if calendar[date] == day)
             return start[name, p, day] == weighted_sum((1 / counts[day], each) for each in own)
 
-        # next opening = the day's end + what is left of how far this opening lies from the day's start
+        # opening = the end of the day before + what is left of how far that date opened from its day's start
         @model.constraint(carried, periods, dates, **meaning)
-        def next_opening(name: str, p: int, date: str) -> Expression:
-            day = calendar[date]
-            apart = self._left(name, p, hours[day]) * (opening[name, p, date] - start[name, p, day])
-            return opening[name, p, following[date]] == end[name, p, day] + apart
+        def carried_over(name: str, p: int, date: str) -> Expression:
+            day = calendar[before[date]]
+            apart = self._left(name, p, hours[day]) * (opening[name, p, before[date]] - start[name, p, day])
+            return opening[name, p, date] == end[name, p, day] + apart
 
         @model.constraint(carried, periods, dates, **meaning)
         def highest_opening(name: str, p: int, date: str) -> Expression:

@@ -1,0 +1,172 @@
+"""Takes out what a program has settled already, and the totals that only stand for sums. Both can be undone.
+
+An interior-point method needs room around every column, and pays for each row that spans a year.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from mixplan.solve.program import Family, Program
+
+SEQUENCES = ("slot", "date")
+"""The axes along which a row reaches only its neighbours."""
+ROUNDING = 1e-9
+
+
+class NoPlanError(Exception):
+    """The bounds contradict each other."""
+
+
+def is_in_time(family: Family) -> bool:
+    return family.axes[-1:] in [(axis,) for axis in SEQUENCES]
+
+
+@dataclass(frozen=True)
+class _Setters:
+    """Rows with one open column each, which became its lower or its upper bound."""
+
+    rows: np.ndarray
+    columns: np.ndarray
+    factors: np.ndarray
+    is_lower: np.ndarray
+
+
+@dataclass(frozen=True)
+class _Totals:
+    """Columns that are replaced by the rest of their equations, and where else they stood."""
+
+    columns: np.ndarray
+    rows: np.ndarray
+    equations: sparse.csr_array
+    """Divided by the `factors` of their totals."""
+    sides: np.ndarray
+    factors: np.ndarray
+    uses: sparse.csr_array
+    costs: np.ndarray
+
+
+class Presolved:
+    """`is_open` and `is_kept` say which columns and rows are left. The others' values are in `settled`."""
+
+    def __init__(self, program: Program, cost: np.ndarray) -> None:
+        self.program, self._cost = program, cost
+        self.lower, self.upper = (side.copy() for side in program.column_bounds())
+        self.is_kept = np.ones(len(program.rows), bool)
+        self._setters: list[_Setters] = []
+        while self._take_bounds():
+            pass
+        self.is_open = self.lower < self.upper
+        self.is_timed = np.zeros(len(program.rows), bool)
+        self.is_timed[program.rows_where(is_in_time)] = True
+        self.wide_rows = np.flatnonzero(self.is_kept & ~self.is_timed)
+        self.wide, self.wide_lower, self.wide_upper = self.open_part(self.wide_rows)
+        """The rows that lie in no slot, over the open columns, and their bounds."""
+        self.cost, self.offset = cost * self.is_open, float(cost @ self.settled)
+        self._totals: list[_Totals] = []
+        is_sum = self.is_open & program.has_role("total") & np.isinf(self.upper)
+        is_sum &= ~self._is_in_timed_rows(is_sum)
+        while self._replace_totals(is_sum & self.is_open):
+            pass
+
+    @cached_property
+    def settled(self) -> np.ndarray:
+        return np.where(self.lower < self.upper, 0, self.lower)
+
+    def open_part(self, rows: np.ndarray) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+        matrix = self.program.matrix[rows]
+        taken, (lower, upper) = matrix @ self.settled, self.program.row_bounds(rows)
+        matrix.data *= self.is_open[matrix.indices]
+        matrix.eliminate_zeros()
+        return matrix, lower - taken, upper - taken
+
+    def values(self, x: np.ndarray) -> np.ndarray:
+        """All columns, from the open ones."""
+        x = np.where(self.is_open, np.clip(x, self.lower, self.upper), self.settled)
+        for totals in reversed(self._totals):
+            x[totals.columns] = totals.sides - totals.equations @ x
+        return x
+
+    def duals(self, kept: np.ndarray) -> np.ndarray:
+        """Of all rows, from those that are kept."""
+        duals, matrix = kept * self.is_kept, self.program.matrix
+        for totals in reversed(self._totals):
+            duals[totals.rows] = (totals.costs - duals[self.wide_rows] @ totals.uses) / totals.factors
+        reduced = self._cost - duals @ matrix
+        for setters in reversed(self._setters):
+            left = reduced[setters.columns]
+            holds = np.where(setters.is_lower, left > 0, left < 0)
+            rows = setters.rows[holds]
+            duals[rows] = left[holds] / setters.factors[holds]
+            reduced -= duals[rows] @ matrix[rows]
+            reduced[setters.columns[holds]] = 0
+        return duals
+
+    def _take_bounds(self) -> bool:
+        self.is_open, matrix = self.lower < self.upper, self.program.matrix
+        self.__dict__.pop("settled", None)
+        so_far = np.r_[np.int32(0), np.cumsum(self.is_open[matrix.indices], dtype=np.int32)]
+        rows = np.flatnonzero(self.is_kept & (np.diff(so_far[matrix.indptr]) <= 1))
+        if not len(rows):
+            return False
+        self.is_kept[rows] = False
+        part, lower, upper = self.open_part(rows)
+        has_column = np.diff(part.indptr) > 0
+        terms = abs(matrix[rows[~has_column]]) @ np.abs(self.settled) + 1
+        if (np.maximum(lower, -upper)[~has_column] > 1e3 * ROUNDING * terms).any():
+            raise NoPlanError
+        rows, columns, factors = rows[has_column], part.indices, part.data
+        ends, setting = (lower[has_column] / factors, upper[has_column] / factors), []
+        for bounds, tighter, offered in (
+            (self.lower, np.maximum, np.minimum(*ends)),
+            (self.upper, np.minimum, np.maximum(*ends)),
+        ):
+            before = bounds[columns]
+            tighter.at(bounds, columns, offered)
+            at = np.flatnonzero((offered == bounds[columns]) & (offered != before))
+            setting.append(at[np.unique(columns[at], return_index=True)[1]])
+        at = np.concatenate(setting)
+        self._setters.append(_Setters(rows[at], columns[at], factors[at], np.arange(len(at)) < len(setting[0])))
+        least, most = self.lower[columns], self.upper[columns]
+        size = np.minimum(np.abs(least), np.abs(most)) + 1
+        if (least - most > 1e3 * ROUNDING * size).any():
+            raise NoPlanError
+        self.upper[columns] = np.where(most - least < ROUNDING * size, least, most)
+        return True
+
+    def _is_in_timed_rows(self, is_asked: np.ndarray) -> np.ndarray:
+        matrix, found = self.program.matrix, np.zeros(len(is_asked), bool)
+        entries = np.flatnonzero(is_asked[matrix.indices])
+        rows = np.searchsorted(matrix.indptr, entries, side="right") - 1
+        found[matrix.indices[entries[self.is_timed[rows] & self.is_kept[rows]]]] = True
+        return found
+
+    def _replace_totals(self, is_sum: np.ndarray) -> bool:
+        """Those that are the only sum left in an equation which keeps them above their lower bound."""
+        wide, candidates = self.wide, np.flatnonzero(is_sum)
+        entries = wide[:, candidates].tocoo()
+        is_alone = np.bincount(entries.row, minlength=wide.shape[0]) == 1
+        chosen = (is_alone & (self.wide_lower == self.wide_upper))[entries.row]
+        at, columns, factors = entries.row[chosen], candidates[entries.col[chosen]], entries.data[chosen]
+        equations = sparse.csr_array(sparse.diags_array(1 / factors) @ wide[at])
+        sides, own = self.wide_upper[at] / factors, np.repeat(np.arange(len(at)), np.diff(equations.indptr))
+        others = np.where(equations.data < 0, self.lower[equations.indices], self.upper[equations.indices])
+        others[equations.indices == columns[own]] = 0
+        least = sides - np.bincount(own, equations.data * others, len(at))
+        safe = np.flatnonzero(least >= self.lower[columns])
+        safe = safe[np.unique(columns[safe], return_index=True)[1]]
+        if not len(safe):
+            return False
+        at, columns, equations, sides = at[safe], columns[safe], equations[safe], sides[safe]
+        uses, costs = wide[:, columns], self.cost[columns]
+        self._totals.append(_Totals(columns, self.wide_rows[at], equations, sides, factors[safe], uses, costs))
+        self.is_open[columns], self.is_kept[self.wide_rows[at]] = False, False
+        stays = sparse.diags_array(self.is_kept[self.wide_rows].astype(float))
+        self.wide = sparse.csr_array(stays @ wide - (stays @ uses) @ equations)
+        self.wide.data *= self.is_open[self.wide.indices]
+        self.wide.eliminate_zeros()
+        self.wide_lower, self.wide_upper = self.wide_lower - uses @ sides, self.wide_upper - uses @ sides
+        self.cost, self.offset = (self.cost - costs @ equations) * self.is_open, self.offset + costs @ sides
+        return True
