@@ -46,9 +46,11 @@ def compile_model(model: Model) -> Program:
     rows = _labels(model, [label for label, _ in called], [part.slots for part in parts])
     rows = rows.assign(lower=_joined(parts, "lower"), upper=_joined(parts, "upper"))
     columns, firsts = columns_of(model), np.cumsum([0, *(len(part.slots) for part in parts[:-1])])
-    in_rows = _joined(parts, "rows") + np.repeat(firsts, [len(part.rows) for part in parts])
+    in_rows = _joined(parts, "rows") + np.repeat(firsts.astype(np.int32), [len(part.rows) for part in parts])
     entries = _joined(parts, "coefficients"), (in_rows, _joined(parts, "columns"))
+    del called, parts
     matrix = sparse.csr_array(entries, shape=(len(rows), len(columns)))
+    del entries, in_rows
     matrix.eliminate_zeros()
     says_something = ((np.diff(matrix.indptr) > 0) | (rows["lower"] > 0) | (rows["upper"] < 0)).to_numpy()
     return Program(
@@ -132,8 +134,8 @@ def rows_of(model: Model, keys: tuple[Any, ...], label: Label) -> Rows | None:
             raise AxisError(f"{family} has the axis slot, and a sum over the slots too")
         slots = np.flatnonzero(where)
         lower, upper = _by_slot(bounds, count, float)[:, slots]
-        entries = _by_slot(columns, count, int)[:, slots], _by_slot(coefficients, count, float)[:, slots]
-        in_rows = np.tile(np.arange(len(slots)), len(columns))
+        entries = _by_slot(columns, count, np.int32)[:, slots], _by_slot(coefficients, count, float)[:, slots]
+        in_rows = np.tile(np.arange(len(slots), dtype=np.int32), len(columns))
         return Rows(slots, lower, upper, in_rows, *(side.ravel() for side in entries))
     if np.ndarray in map(type, (*columns, *coefficients, *bounds)):
         pairs = [np.broadcast_arrays(*pair) for pair in zip(columns, coefficients, strict=True)]
@@ -143,8 +145,8 @@ def rows_of(model: Model, keys: tuple[Any, ...], label: Label) -> Rows | None:
             raise AxisError(f"{family} has no axis slot, so it may hold slots only through `over_the_year`")
         columns, coefficients = (np.hstack(side).tolist() for side in zip(*pairs, strict=True))
     lower, upper = np.array(bounds, float).reshape(2, 1)
-    entries = np.array(columns, int), np.array(coefficients, float)
-    return Rows(np.array([NONE]), lower, upper, np.zeros(len(columns), int), *entries)
+    entries = np.array(columns, np.int32), np.array(coefficients, float)
+    return Rows(np.array([NONE]), lower, upper, np.zeros(len(columns), np.int32), *entries)
 
 
 def _bounded(relation: Any) -> tuple[Any, Any, Any]:

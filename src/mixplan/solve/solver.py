@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from importlib import import_module
+from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -33,6 +34,8 @@ class Context:
     solver: SolverSpec = field(default_factory=SolverSpec)
     seed: int = 1
     threads: int = 1
+    checkpoints: Path | None = None
+    """The folder in which a long search keeps its last round."""
 
 
 @dataclass(frozen=True)

@@ -15,3 +15,5 @@ class SolverSpec(Strict):
     """Seconds for each solve."""
     algorithm: Literal["simplex", "interior"] = "simplex"
     """For a cold start. Simplex was the quicker on every kind of model that was measured."""
+    workers: str | None = None
+    """The address of a Dask scheduler, for a search that is split over time. By default it runs on the job's cores."""

@@ -25,7 +25,9 @@ def _routine(name: str) -> Callable[..., None]:
     capsule = (cython_blas.__pyx_capi__ | cython_lapack.__pyx_capi__)[name]
     title = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
     pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
-    return ctypes.CFUNCTYPE(None)(pointer(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, title(capsule)))
+    return ctypes.CFUNCTYPE(None)(
+        pointer(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, title(capsule))
+    )
 
 
 def _int(value: int) -> object:
@@ -48,7 +50,9 @@ class Banded:
             self._band = band = np.zeros((-(-self.size // width) * width, width + 1))
             band[entries.col, below] = entries.data
             band[:, 0] = np.where(band[:, 0] > 0, band[:, 0] * (1 + shift), 1)
-            _routine("dpbtrf")(b"L", _int(len(band)), _int(width), _at(band), _int(width + 1), ctypes.byref(status))
+            _routine("dpbtrf")(
+                b"L", _int(len(band)), _int(width), _at(band), _int(width + 1), ctypes.byref(status)
+            )
             if not status.value:
                 return
         raise np.linalg.LinAlgError("the rows of a segment cannot be factorised")
@@ -57,7 +61,9 @@ class Banded:
         found, band = np.array(right, float), self._band
         if self.size:
             size, width = _int(self.size), _int(self.width)
-            _routine("dpbtrs")(b"L", size, width, _int(1), _at(band), _int(self.width + 1), _at(found), size, _int(0))
+            _routine("dpbtrs")(
+                b"L", size, width, _int(1), _at(band), _int(self.width + 1), _at(found), size, _int(0)
+            )
         return found
 
     def sandwich(self, right: sparse.csr_array) -> np.ndarray:

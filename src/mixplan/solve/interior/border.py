@@ -45,7 +45,10 @@ def fronts_of(split: Split) -> list[Front]:
     groups[~is_held] = NONE
     fronts = []
     for group in sorted({*groups.tolist(), *(segment.group for segment in segments)} - {NONE}):
-        own, within = np.flatnonzero(groups == group), [n for n, part in enumerate(segments) if part.group == group]
+        own, within = (
+            np.flatnonzero(groups == group),
+            [n for n, part in enumerate(segments) if part.group == group],
+        )
         reached = np.unique(np.concatenate([pattern[own].indices, *(segments[n].links for n in within)]))
         fronts.append(Front(own, np.setdiff1d(reached, own), within))
     return [*fronts, Front(np.flatnonzero(groups == NONE), np.empty(0, int), [])]
@@ -57,7 +60,13 @@ def _symmetric(border: Part, curvature: np.ndarray) -> sparse.csr_array:
 
 
 class _Eliminated:
-    def __init__(self, front: Front, matrix: sparse.csr_array, blocks: Iterable[tuple[np.ndarray, np.ndarray]], columns: int) -> None:
+    def __init__(
+        self,
+        front: Front,
+        matrix: sparse.csr_array,
+        blocks: Iterable[tuple[np.ndarray, np.ndarray]],
+        columns: int,
+    ) -> None:
         self.front, count = front, len(front.own)
         links, place = np.r_[front.own, front.further], np.zeros(matrix.shape[0], int)
         place[links] = np.arange(len(links))
@@ -85,15 +94,24 @@ class Border:
     """`blocks` are the segments' Schur complements, each over its links."""
 
     def __init__(
-        self, split: Split, fronts: list[Front], curvature: np.ndarray, blocks: list[np.ndarray], each: Callable
+        self,
+        split: Split,
+        fronts: list[Front],
+        curvature: np.ndarray,
+        blocks: list[np.ndarray],
+        each: Callable,
     ) -> None:
         matrix, count = _symmetric(split.parts[-1], curvature), len(curvature)
 
         def eliminate(front: Front) -> _Eliminated:
-            return _Eliminated(front, matrix, ((split.parts[n].links, blocks[n]) for n in front.segments), count)
+            return _Eliminated(
+                front, matrix, ((split.parts[n].links, blocks[n]) for n in front.segments), count
+            )
 
         self._periods = list(each(eliminate, fronts[:-1]))
-        self._root = _Eliminated(fronts[-1], matrix, ((one.front.further, one.rest) for one in self._periods), count)
+        self._root = _Eliminated(
+            fronts[-1], matrix, ((one.front.further, one.rest) for one in self._periods), count
+        )
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         found, root = right.copy(), self._root.front.own

@@ -3,7 +3,7 @@
 A segment eliminates its limits, then its columns, then its banded equations. What is left is its effect on the links.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +14,14 @@ from mixplan.solve.interior.segments import Part
 
 FREE_CURVATURE = 1e-12
 """For a column that has no limit at all."""
+ROUNDING = 1e-10
+"""Of its terms, within which the reduced cost of a column without a bound counts as 0."""
+SPREAD = 10
+"""How far a product may lie from its target, either way."""
 
 
 class Point(NamedTuple):
-    """The columns, the equations' duals, the room in each limit, and its dual. Or a change in them."""
+    """The columns, the equations' duals, the room in each limit, and its dual."""
 
     x: np.ndarray
     y: np.ndarray
@@ -25,13 +29,21 @@ class Point(NamedTuple):
     z: np.ndarray
 
 
-class Aim(NamedTuple):
-    """What each room × z should become: `target`, allowing for a trial step of these lengths."""
+class Trial(NamedTuple):
+    """A step of these lengths, after which each room × z should be near `target` times its weight."""
 
     target: float
-    primal: float = 0.0
-    dual: float = 0.0
-    is_first: bool = True
+    primal: float
+    dual: float
+
+
+class Standing(NamedTuple):
+    """A part's terms of the cost and of its bound, of Σ room × z, and its worst miss as a share of a row's terms."""
+
+    cost: float
+    bound: float
+    products: float
+    miss: float
 
 
 @dataclass(frozen=True)
@@ -42,74 +54,173 @@ class Linearised:
     limit_miss: np.ndarray
     cost_miss: np.ndarray
     curvature: np.ndarray
-    pull: sparse.csr_array | None = None
-    coupling: sparse.csr_array | None = None
-    factor: Banded | None = None
-
-
-def misses(part: Part, point: Point, links: np.ndarray, others: np.ndarray | None = None) -> Linearised:
-    """For the border, `others` is what the segments add to its costs and its equations."""
-    x, y, room, z = point
-    equation_miss = part.sides - part.equations @ x - part.equation_links @ links
-    limit_miss = part.floors + room - part.limits @ x - part.limit_links @ links
-    cost_miss = part.cost - y @ part.equations - z @ part.limits - links @ part.shares
-    if others is not None:
-        cost_miss, equation_miss = cost_miss - others[: len(x)], equation_miss - others[len(x) :]
-    limits = part.limits
-    curvature = z / room @ sparse.csr_array((limits.data**2, limits.indices, limits.indptr), limits.shape)
-    curvature[curvature == 0] = FREE_CURVATURE
-    return Linearised(part, point, equation_miss, limit_miss, cost_miss, curvature)
-
-
-def on_links(part: Part, point: Point) -> np.ndarray:
-    return point.y @ part.equation_links + point.z @ part.limit_links + part.shares @ point.x
-
-
-def _by_row(matrix: sparse.csr_array, factors: np.ndarray) -> sparse.csr_array:
-    data = matrix.data * np.repeat(factors, np.diff(matrix.indptr))
-    return sparse.csr_array((data, matrix.indices, matrix.indptr), matrix.shape)
-
-
-def factorise(state: Linearised) -> tuple[Linearised, np.ndarray]:
-    """With the segment's Schur complement on its links."""
-    part, give = state.part, 1 / state.curvature
-    weighted = _by_row(part.limit_links, state.point.z / state.point.room)
-    pull = sparse.csr_array(part.shares.T.tocsr() - part.limits.T.tocsr() @ weighted)
-    moved, equations = _by_row(pull, give), part.equations
-    spread = sparse.csr_array((equations.data * give[equations.indices], equations.indices, equations.indptr), equations.shape)
-    factor, coupling = Banded(spread @ equations.T), equations @ moved + part.equation_links
-    block = (pull.T @ moved - part.limit_links.T @ weighted).toarray() - factor.sandwich(coupling)
-    return replace(state, pull=pull, coupling=coupling, factor=factor), block
+    factor: Banded | None
+    """None for the border, which is solved together with the links."""
+    pull: sparse.csr_array
+    """Of the links on the columns."""
+    coupling: sparse.csr_array
+    """Of the links on the equations, once the columns are eliminated."""
 
 
 class Aimed(NamedTuple):
-    push: np.ndarray
-    """The change in z if no column moved."""
+    change: np.ndarray | None
+    """Wanted in each room × z; None for all of it."""
     force: np.ndarray
-    free: np.ndarray | None
+    free: np.ndarray
     """The change in y if no link moved."""
 
 
-def aim(state: Linearised, change: np.ndarray) -> tuple[Aimed, np.ndarray]:
-    """`change` is wanted in each room × z. Also gives the right side on the links."""
-    part, point = state.part, state.point
-    push = (change + point.z * state.limit_miss) / point.room
+class Direction(NamedTuple):
+    x: np.ndarray
+    y: np.ndarray
+    room: np.ndarray
+    change: np.ndarray | None
+
+
+class Reach(NamedTuple):
+    """The longest steps, and how Σ room × z grows with the primal step, the dual step and both."""
+
+    primal: float
+    dual: float
+    growth: np.ndarray
+
+
+def told(part: Part, point: Point) -> np.ndarray:
+    """What a segment adds to the border's costs and equations. The border tells the links themselves."""
+    if part.is_border:
+        return np.r_[point.x, point.y]
+    return point.y @ part.equation_links + point.z @ part.limit_links + part.shares @ point.x
+
+
+def linearise(
+    part: Part, point: Point, heard: np.ndarray, unit: float
+) -> tuple[Linearised, tuple[Standing, np.ndarray]]:
+    """Also gives a segment's Schur complement on its links, or the border's curvature."""
+    x, y, room, z = point
+    equations, limits, links = part.equations, part.limits, np.empty(0) if part.is_border else heard
+    equation_miss = part.sides - equations @ x - part.equation_links @ links
+    limit_miss = part.floors + room - limits @ x - part.limit_links @ links
+    cost_miss = part.cost - y @ equations - z @ limits - links @ part.shares
+    terms = abs(equations) @ np.abs(x) + np.abs(part.sides) + unit
+    if part.is_border:
+        cost_miss, equation_miss = cost_miss - heard[: len(x)], equation_miss - heard[len(x) :]
+        terms += np.abs(heard[len(x) :])
+    miss = max(
+        (np.abs(equation_miss) / terms).max(initial=0),
+        ((limit_miss - room) / (np.abs(part.floors) + unit)).max(initial=0),
+    )
+    standing = Standing(part.cost @ x, _bound(part, point, cost_miss), room @ z, miss)
+
+    stiffness = z / room
+    curvature = stiffness @ _with_entries(limits, limits.data**2)
+    curvature[curvature == 0] = FREE_CURVATURE
+    misses = part, point, equation_miss, limit_miss, cost_miss, curvature
+    if part.is_border:
+        return Linearised(*misses, None, part.shares.T, part.equation_links), (standing, curvature)
+    weighted = _by_row(part.limit_links, stiffness)
+    pull = sparse.csr_array(part.shares.T.tocsr() - limits.T.tocsr() @ weighted)
+    moved = _by_row(pull, 1 / curvature)
+    factor = Banded(_with_entries(equations, equations.data / curvature[equations.indices]) @ equations.T)
+    coupling = equations @ moved + part.equation_links
+    block = (pull.T @ moved - part.limit_links.T @ weighted).toarray() - factor.sandwich(coupling)
+    return Linearised(*misses, factor, pull, coupling), (standing, block)
+
+
+def _bound(part: Part, point: Point, cost_miss: np.ndarray) -> float:
+    """The Lagrangian, at its least within the columns' bounds. That needs no duals to be exact, only their signs."""
+    count, size = part.bounds, len(point.x)
+    columns, signs = part.limits.indices[:count], part.limits.data[:count]
+    reduced = cost_miss + np.bincount(columns, signs * point.z[:count], size)
+    held = np.maximum(signs * reduced[columns], 0)
+    if (loose := np.flatnonzero(reduced != np.bincount(columns, signs * held, size))).size:
+        terms = np.abs(part.cost) + np.abs(point.y) @ abs(part.equations) + point.z @ abs(part.limits)
+        if (np.abs(reduced[loose]) > ROUNDING * (terms[loose] + terms.mean())).any():
+            return -np.inf
+    return float(part.sides @ point.y + part.floors[:count] @ held + part.floors[count:] @ point.z[count:])
+
+
+def predict(state: Linearised) -> tuple[Aimed, np.ndarray]:
+    """Straight for the optimum. Like the others of its kind, it also gives its right side on the links."""
+    return _aim(state, None)
+
+
+def mend(state: Linearised) -> tuple[Aimed, np.ndarray]:
+    """The least move that makes every row hold."""
+    return _aim(state, np.zeros(len(state.point.z), np.float32))
+
+
+def correct(state: Linearised, last: Direction, target: float, weight: float) -> tuple[Aimed, np.ndarray]:
+    """Mehrotra's (1992) second-order step, towards the central path."""
+    _, _, room, z = state.point
+    return _aim(
+        state, (target * weight - room * z - last.room * _dual_change(state, last)).astype(np.float32)
+    )
+
+
+def recentre(state: Linearised, last: Direction, trial: Trial, weight: float) -> tuple[Aimed, np.ndarray]:
+    """Gondzio's (1996) corrector, which lengthens the step by moving only the products that would stop it."""
+    (_, _, room, z), target = state.point, trial.target * weight
+    products = (room + trial.primal * last.room) * (z + trial.dual * _dual_change(state, last))
+    pushed = np.maximum(products.clip(target / SPREAD, target * SPREAD) - products, -target * SPREAD)
+    return _aim(state, (pushed + last.change).astype(np.float32))
+
+
+def _aim(state: Linearised, change: np.ndarray | None) -> tuple[Aimed, np.ndarray]:
+    part, (_, _, room, z) = state.part, state.point
+    push = z * (state.limit_miss / room - 1) if change is None else (change + z * state.limit_miss) / room
     force = state.cost_miss - push @ part.limits
     if state.factor is None:
-        return Aimed(push, force, None), np.r_[force, state.equation_miss]
+        return Aimed(change, force, np.empty(0)), np.r_[force, state.equation_miss]
     moved = force / state.curvature
     free = state.factor.solve(state.equation_miss + part.equations @ moved)
-    return Aimed(push, force, free), moved @ state.pull - free @ state.coupling - push @ part.limit_links
+    return Aimed(change, force, free), moved @ state.pull - free @ state.coupling - push @ part.limit_links
 
 
-def follow(state: Linearised, aimed: Aimed, links: np.ndarray) -> Point:
+def follow(state: Linearised, aimed: Aimed, links: np.ndarray) -> tuple[Direction, Reach]:
     """The part's direction, given that of the links."""
-    part, point = state.part, state.point
+    part, (_, _, room, z) = state.part, state.point
     if state.factor is None:
-        x, y = np.split(links, [len(point.x)])
+        x, y = np.split(links, [len(part.cost)])
         rise = part.limits @ x
     else:
         y = aimed.free - state.factor.solve(state.coupling @ links)
         x = (y @ part.equations + state.pull @ links - aimed.force) / state.curvature
         rise = part.limits @ x + part.limit_links @ links
-    return Point(x, y, rise - state.limit_miss, aimed.push - point.z / point.room * rise)
+    direction = Direction(x, y, rise - state.limit_miss, aimed.change)
+    dual = _dual_change(state, direction)
+    primal_fall, dual_fall = -(direction.room / room).min(initial=-1e-9), -(dual / z).min(initial=-1e-9)
+    growth = np.array([direction.room @ z, room @ dual, direction.room @ dual])
+    return direction, Reach(1 / primal_fall, 1 / dual_fall, growth)
+
+
+def step(state: Linearised, direction: Direction, primal: float, dual: float) -> tuple[Point, np.ndarray]:
+    x, y, room, z = state.point
+    z = z + dual * _dual_change(state, direction)
+    point = Point(x + primal * direction.x, y + dual * direction.y, room + primal * direction.room, z)
+    return point, told(state.part, point)
+
+
+def room_for(point: Point, direction: Direction) -> tuple[None, float]:
+    return None, 1 / -(direction.room / point.room).min(initial=-1e-9)
+
+
+def shift(part: Part, point: Point, direction: Direction, length: float) -> tuple[Point, np.ndarray]:
+    """The columns alone."""
+    point = point._replace(x=point.x + length * direction.x, room=point.room + length * direction.room)
+    return point, told(part, point)
+
+
+def _dual_change(state: Linearised, direction: Direction) -> np.ndarray:
+    """Worked out when needed, to spare its memory."""
+    _, _, room, z = state.point
+    if direction.change is None:
+        return z * (-1 - direction.room / room)
+    return (direction.change - z * direction.room) / room
+
+
+def _with_entries(matrix: sparse.csr_array, entries: np.ndarray) -> sparse.csr_array:
+    return sparse.csr_array((entries, matrix.indices, matrix.indptr), matrix.shape)
+
+
+def _by_row(matrix: sparse.csr_array, factors: np.ndarray) -> sparse.csr_array:
+    return _with_entries(matrix, matrix.data * np.repeat(factors, np.diff(matrix.indptr)))

@@ -40,8 +40,8 @@ class _Totals:
 
     columns: np.ndarray
     rows: np.ndarray
-    equations: sparse.csr_array
-    """Divided by the `factors` of their totals."""
+    parts: sparse.csr_array
+    """total + parts × x = side, which is the equation divided by the total's factor."""
     sides: np.ndarray
     factors: np.ndarray
     uses: sparse.csr_array
@@ -66,7 +66,7 @@ class Presolved:
         """The rows that lie in no slot, over the open columns, and their bounds."""
         self.cost, self.offset = cost * self.is_open, float(cost @ self.settled)
         self._totals: list[_Totals] = []
-        is_sum = self.is_open & program.has_role("total") & np.isinf(self.upper)
+        is_sum = self.is_open & program.has_role("total")
         is_sum &= ~self._is_in_timed_rows(is_sum)
         while self._replace_totals(is_sum & self.is_open):
             pass
@@ -86,14 +86,14 @@ class Presolved:
         """All columns, from the open ones."""
         x = np.where(self.is_open, np.clip(x, self.lower, self.upper), self.settled)
         for totals in reversed(self._totals):
-            x[totals.columns] = totals.sides - totals.equations @ x
+            x[totals.columns] = totals.sides - totals.parts @ x
         return x
 
     def duals(self, kept: np.ndarray) -> np.ndarray:
         """Of all rows, from those that are kept."""
         duals, matrix = kept * self.is_kept, self.program.matrix
         for totals in reversed(self._totals):
-            duals[totals.rows] = (totals.costs - duals[self.wide_rows] @ totals.uses) / totals.factors
+            duals[totals.rows] += (totals.costs - duals[self.wide_rows] @ totals.uses) / totals.factors
         reduced = self._cost - duals @ matrix
         for setters in reversed(self._setters):
             left = reduced[setters.columns]
@@ -128,7 +128,9 @@ class Presolved:
             at = np.flatnonzero((offered == bounds[columns]) & (offered != before))
             setting.append(at[np.unique(columns[at], return_index=True)[1]])
         at = np.concatenate(setting)
-        self._setters.append(_Setters(rows[at], columns[at], factors[at], np.arange(len(at)) < len(setting[0])))
+        self._setters.append(
+            _Setters(rows[at], columns[at], factors[at], np.arange(len(at)) < len(setting[0]))
+        )
         least, most = self.lower[columns], self.upper[columns]
         size = np.minimum(np.abs(least), np.abs(most)) + 1
         if (least - most > 1e3 * ROUNDING * size).any():
@@ -144,29 +146,36 @@ class Presolved:
         return found
 
     def _replace_totals(self, is_sum: np.ndarray) -> bool:
-        """Those that are the only sum left in an equation which keeps them above their lower bound."""
+        """Those that are the only sum left in an equation. It stays, as a limit, if the total's bounds can bind."""
         wide, candidates = self.wide, np.flatnonzero(is_sum)
         entries = wide[:, candidates].tocoo()
         is_alone = np.bincount(entries.row, minlength=wide.shape[0]) == 1
-        chosen = (is_alone & (self.wide_lower == self.wide_upper))[entries.row]
-        at, columns, factors = entries.row[chosen], candidates[entries.col[chosen]], entries.data[chosen]
-        equations = sparse.csr_array(sparse.diags_array(1 / factors) @ wide[at])
-        sides, own = self.wide_upper[at] / factors, np.repeat(np.arange(len(at)), np.diff(equations.indptr))
-        others = np.where(equations.data < 0, self.lower[equations.indices], self.upper[equations.indices])
-        others[equations.indices == columns[own]] = 0
-        least = sides - np.bincount(own, equations.data * others, len(at))
-        safe = np.flatnonzero(least >= self.lower[columns])
-        safe = safe[np.unique(columns[safe], return_index=True)[1]]
-        if not len(safe):
+        chosen = np.flatnonzero((is_alone & (self.wide_lower == self.wide_upper))[entries.row])
+        if not len(chosen := chosen[np.unique(entries.col[chosen], return_index=True)[1]]):
             return False
-        at, columns, equations, sides = at[safe], columns[safe], equations[safe], sides[safe]
-        uses, costs = wide[:, columns], self.cost[columns]
-        self._totals.append(_Totals(columns, self.wide_rows[at], equations, sides, factors[safe], uses, costs))
-        self.is_open[columns], self.is_kept[self.wide_rows[at]] = False, False
-        stays = sparse.diags_array(self.is_kept[self.wide_rows].astype(float))
-        self.wide = sparse.csr_array(stays @ wide - (stays @ uses) @ equations)
-        self.wide.data *= self.is_open[self.wide.indices]
-        self.wide.eliminate_zeros()
+        at, columns, factors = entries.row[chosen], candidates[entries.col[chosen]], entries.data[chosen]
+        self.is_open[columns] = False
+        is_other = np.ones(wide.shape[0])
+        is_other[at] = 0
+        uses, costs = sparse.csr_array(sparse.diags_array(is_other) @ wide[:, columns]), self.cost[columns]
+        wide.data *= self.is_open[wide.indices]
+        wide.eliminate_zeros()
+        parts, sides = (
+            sparse.csr_array(sparse.diags_array(1 / factors) @ wide[at]),
+            self.wide_upper[at] / factors,
+        )
+        self._totals.append(_Totals(columns, self.wide_rows[at], parts, sides, factors, uses, costs))
+
+        ends = np.where(parts.data < 0, self.lower[parts.indices], self.upper[parts.indices])
+        least = sides - np.bincount(
+            np.repeat(np.arange(len(at)), np.diff(parts.indptr)), parts.data * ends, len(at)
+        )
+        lower = np.where(least >= self.lower[columns], -np.inf, self.lower[columns])
+        room = (sides - lower) * factors, (sides - self.upper[columns]) * factors
         self.wide_lower, self.wide_upper = self.wide_lower - uses @ sides, self.wide_upper - uses @ sides
-        self.cost, self.offset = (self.cost - costs @ equations) * self.is_open, self.offset + costs @ sides
+        self.wide_lower[at], self.wide_upper[at] = np.minimum(*room), np.maximum(*room)
+        self.is_kept[self.wide_rows[at]] = np.isfinite(room).any(axis=0)
+        stays = sparse.diags_array(self.is_kept[self.wide_rows].astype(float))
+        self.wide = sparse.csr_array(stays @ wide - (stays @ uses) @ parts)
+        self.cost, self.offset = (self.cost - costs @ parts) * self.is_open, self.offset + costs @ sides
         return True

@@ -32,14 +32,19 @@ class Part:
     sides: np.ndarray
     limits: sparse.csr_array
     floors: np.ndarray
-    lower_bounds: int
     bounds: int
     links: np.ndarray
     equation_links: sparse.csr_array
     limit_links: sparse.csr_array
     shares: sparse.csr_array
     """By link and own column."""
-    group: int = NONE
+    steps: np.ndarray
+    """By column, its step along the sequences."""
+    group: int
+
+    @property
+    def is_border(self) -> bool:
+        return self.group == NONE
 
 
 @dataclass(frozen=True)
@@ -59,19 +64,20 @@ class Split:
     origins: list[Origin]
     groups: np.ndarray
     """By link, the period to which it belongs, or NONE."""
-    steps: np.ndarray
-    """By column of the program, its step along all the sequences, or NONE."""
+    slots: int
+    """In a period."""
 
 
 def split(presolved: Presolved) -> Split:
     program = presolved.program
-    steps, row_steps = _steps(program)
+    slots = int(program.columns["slot"].max()) + 1
+    steps, row_steps = _steps(program, slots)
     steps[~presolved.is_open] = NONE
     timed = np.flatnonzero(presolved.is_kept & presolved.is_timed)
     earliest, latest = (reach[timed] for reach in _reach(program.matrix, steps))
     row_steps = row_steps[timed]
     is_local = (latest != NONE) & (latest <= row_steps)
-    segment = _segments(steps, earliest[is_local], row_steps[is_local], int(row_steps.max(initial=0)))
+    segment = _segments(steps, earliest[is_local], row_steps[is_local], int(row_steps.max(initial=0)), slots)
     lower, upper = program.row_bounds(timed)
     is_inside = np.where(latest == NONE, lower < upper, is_local & (segment[earliest] == segment[row_steps]))
     del earliest, latest, lower, upper
@@ -80,31 +86,37 @@ def split(presolved: Presolved) -> Split:
     across, *sides = presolved.open_part(crossing)
     wide = sparse.vstack([presolved.wide[kept], across], format="csr")
     bounds = np.r_[presolved.wide_lower[kept], sides[0]], np.r_[presolved.wide_upper[kept], sides[1]]
-    wide_rows, shared = np.r_[presolved.wide_rows[kept], crossing], np.flatnonzero(presolved.is_open & (steps == NONE))
-    border, origin = _part(presolved, wide[:, shared], bounds, shared, wide_rows)
+    wide_rows, shared = (
+        np.r_[presolved.wide_rows[kept], crossing],
+        np.flatnonzero(presolved.is_open & (steps == NONE)),
+    )
+    border, origin = _part(presolved, wide[:, shared], bounds, shared, wide_rows, steps)
     slack = np.flatnonzero(bounds[0] < bounds[1])
     row_groups = _groups(program.rows, wide_rows)
     groups = np.r_[_groups(program.columns, shared), row_groups[slack], row_groups]
 
     rows_of, columns_of = (
-        _members(segment, at, among) for at, among in ((row_steps[is_inside], timed[is_inside]), _placed(steps))
+        _members(segment, at, among)
+        for at, among in ((row_steps[is_inside], timed[is_inside]), _placed(steps))
     )
     by_column, place = wide.T.tocsr(), np.zeros(len(steps), np.int32)
     parts, origins = [], []
-    for number, rows in rows_of.items():
-        columns = columns_of.pop(number, np.empty(0, np.int32))
+    for number in sorted({*rows_of, *columns_of}):
+        rows, columns = (members.get(number, np.empty(0, np.int32)) for members in (rows_of, columns_of))
         matrix, *own_bounds = presolved.open_part(rows)
         place[columns], place[shared] = np.arange(len(columns)), len(columns) + np.arange(len(shared))
         shape = len(rows), len(columns) + len(groups)
         matrix = sparse.csr_array((matrix.data, place[matrix.indices], matrix.indptr), shape)
-        shares = sparse.vstack([sparse.csr_array((len(border.cost), len(columns))), by_column[columns].T], "csr")
-        group = int(_groups(program.rows, rows[:1])[0])
-        part, own = _part(presolved, matrix, (own_bounds[0], own_bounds[1]), columns, rows, shares, group)
+        shares = sparse.vstack(
+            [sparse.csr_array((len(border.cost), len(columns))), by_column[columns].T], "csr"
+        )
+        group = int(np.r_[_groups(program.rows, rows[:1]), _groups(program.columns, columns[:1])][0])
+        part, own = _part(
+            presolved, matrix, (own_bounds[0], own_bounds[1]), columns, rows, steps, shares, group
+        )
         parts.append(part)
         origins.append(own)
-    if columns_of:
-        raise ValueError("some steps have columns and no rows")
-    return Split([*parts, border], [*origins, origin], groups, steps)
+    return Split([*parts, border], [*origins, origin], groups, slots)
 
 
 def _groups(labels: pd.DataFrame, at: np.ndarray) -> np.ndarray:
@@ -124,10 +136,9 @@ def _members(segment: np.ndarray, steps: np.ndarray, items: np.ndarray) -> dict[
     return dict(zip(own[starts].tolist(), np.split(items[order].astype(np.int32), starts[1:]), strict=True))
 
 
-def _steps(program: Program) -> tuple[np.ndarray, np.ndarray]:
+def _steps(program: Program, length: int) -> tuple[np.ndarray, np.ndarray]:
     """Of the columns and of the rows: the slots of each period in turn, then the dates of each store and period."""
     both = (program.columns, program.rows)
-    length = 1 + max(int(labels["slot"].max()) for labels in both)
     steps = [
         np.where(labels["slot"] == NONE, NONE, labels["period"] * length + labels["slot"]).astype(np.int32)
         for labels in both
@@ -137,8 +148,15 @@ def _steps(program: Program) -> tuple[np.ndarray, np.ndarray]:
         for select in (program.columns_where, program.rows_where)
     ]
     if len(dated[0]):
-        keys = pd.concat(labels.iloc[at][["period", "asset", "date"]].astype(str) for labels, at in zip(both, dated, strict=True))
-        numbers = keys.groupby(list(keys), sort=False).ngroup().to_numpy() + max(int(own.max()) for own in steps) + 1
+        keys = pd.concat(
+            labels.iloc[at][["period", "asset", "date"]].astype(str)
+            for labels, at in zip(both, dated, strict=True)
+        )
+        numbers = (
+            keys.groupby(list(keys), sort=False).ngroup().to_numpy()
+            + max(int(own.max()) for own in steps)
+            + 1
+        )
         steps[0][dated[0]], steps[1][dated[1]] = np.split(numbers, [len(dated[0])])
     return steps[0], steps[1]
 
@@ -150,16 +168,20 @@ def _reach(matrix: sparse.csr_array, steps: np.ndarray) -> tuple[np.ndarray, np.
     return np.minimum.reduceat(own.view(np.uint32), starts).view(np.int32), np.maximum.reduceat(own, starts)
 
 
-def _segments(steps: np.ndarray, earliest: np.ndarray, latest: np.ndarray, last: int) -> np.ndarray:
+def _segments(
+    steps: np.ndarray, earliest: np.ndarray, latest: np.ndarray, last: int, slots: int
+) -> np.ndarray:
     """By step. A chain of steps that rows tie together is cut into equal lengths if it is large."""
     sizes = np.bincount(steps[steps != NONE], minlength=last + 1)
-    spans = np.bincount(earliest + 1, minlength=len(sizes) + 1) - np.bincount(latest + 1, minlength=len(sizes) + 1)
+    spans = np.bincount(earliest + 1, minlength=len(sizes) + 1) - np.bincount(
+        latest + 1, minlength=len(sizes) + 1
+    )
     most = min(COLUMNS_IN_A_SEGMENT, max(sizes.sum() / LEAST_SEGMENTS, 1))
     starts, segment = np.flatnonzero(spans.cumsum()[:-1] == 0), np.zeros(len(sizes), np.int32)
     lengths = np.diff(starts, append=len(sizes))
     # Steps that nothing ties cost nothing to join.
-    is_kept = (lengths > 1) | (np.r_[2, lengths[:-1]] > 1)
-    starts = np.union1d(starts[is_kept], breaks := starts[:1])
+    is_kept = (lengths > 1) | (np.r_[2, lengths[:-1]] > 1) | (starts % slots == 0)
+    starts = starts[is_kept]
     for start, end in pairwise([*starts, len(sizes)]):
         pieces = max(int(np.ceil(sizes[start:end].sum() / most)), 1)
         segment[start + np.arange(pieces) * (end - start) // pieces] = 1
@@ -172,6 +194,7 @@ def _part(
     bounds: Bounds,
     columns: np.ndarray,
     rows: np.ndarray,
+    steps: np.ndarray,
     shares: sparse.csr_array | None = None,
     group: int = NONE,
 ) -> tuple[Part, Origin]:
@@ -183,10 +206,17 @@ def _part(
     slack = sparse.csr_array((-np.ones(len(loose)), (loose, np.arange(len(loose)))), (len(true), len(loose)))
     least = np.r_[presolved.lower[columns], lower[true][loose]]
     most = np.r_[presolved.upper[columns], upper[true][loose]]
-    each, has_least, has_most = sparse.eye_array(len(least), format="csr"), np.isfinite(least), np.isfinite(most)
+    each, has_least, has_most = (
+        sparse.eye_array(len(least), format="csr"),
+        np.isfinite(least),
+        np.isfinite(most),
+    )
     turned = sparse.diags_array(signs) @ matrix[is_limit]
     limits = turned[:, : len(columns)]
     limits.resize((len(signs), len(least)))
+    slack_steps = np.full(len(loose), NONE, np.int32)
+    entries = own[true[loose]].tocoo()
+    np.maximum.at(slack_steps, entries.row, steps[columns[entries.col]])
     shares = sparse.csr_array((0, len(columns))) if shares is None else shares
     links = np.union1d(linked.indices, np.flatnonzero(np.diff(shares.indptr)))
     shares = shares[links]
@@ -197,13 +227,17 @@ def _part(
         equations=_compact(sparse.hstack([own[true], slack])),
         sides=np.where(lower < upper, 0, lower)[true],
         limits=_compact(sparse.vstack([each[has_least], -each[has_most], limits])),
-        floors=np.r_[least[has_least], -most[has_most], np.where(signs > 0, lower[is_limit], -upper[is_limit])],
-        lower_bounds=int(has_least.sum()),
+        floors=np.r_[
+            least[has_least], -most[has_most], np.where(signs > 0, lower[is_limit], -upper[is_limit])
+        ],
         bounds=count,
         links=links,
         equation_links=_compact(linked[true][:, links]),
-        limit_links=_compact(sparse.vstack([sparse.csr_array((count, len(links))), turned[:, len(columns) + links]])),
+        limit_links=_compact(
+            sparse.vstack([sparse.csr_array((count, len(links))), turned[:, len(columns) + links]])
+        ),
         shares=_compact(shares),
+        steps=np.r_[steps[columns], slack_steps],
         group=group,
     )
     return part, Origin(columns, rows[true], rows[is_limit], signs.astype(np.int8))
@@ -211,4 +245,6 @@ def _part(
 
 def _compact(matrix: sparse.sparray) -> sparse.csr_array:
     rows = sparse.csr_array(matrix)
-    return sparse.csr_array((rows.data, rows.indices.astype(np.int32), rows.indptr.astype(np.int32)), rows.shape)
+    return sparse.csr_array(
+        (rows.data, rows.indices.astype(np.int32), rows.indptr.astype(np.int32)), rows.shape
+    )

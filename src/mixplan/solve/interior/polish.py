@@ -1,0 +1,73 @@
+"""Operates a segment by the simplex method, a day at a time, with the fleet and all that links its days fixed.
+
+An interior point has a little of everything: some load shed, and each store charging as it discharges.
+Its days' corners cost less, and have none of that.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy import sparse
+
+from mixplan.solve.backend import SolverError
+from mixplan.solve.bounding import BoundingRows
+from mixplan.solve.interior.newton import Point
+from mixplan.solve.interior.segments import Part
+from mixplan.solve.interior.start import Sizes
+from mixplan.solve.program import Bounds
+from mixplan.solve.scaling import TYPICAL_VALUE
+from mixplan.solve.solver import Context, Solver
+
+STEPS_IN_A_WINDOW = 24
+LEAST_COLUMNS = 3000
+WEAR = 1e-6
+"""Of the usual price, on every unit of every column, so that of equal dispatches the one with least flow wins."""
+
+
+def polished(
+    part: Part, point: Point, links: np.ndarray, leeway: Bounds, sizes: Sizes, context: Context
+) -> tuple[None, np.ndarray]:
+    """`leeway` is, by link, how far the segment's share of that row may move: 0, or without end."""
+    x, order = point.x.copy(), np.argsort(part.steps, kind="stable")
+    floors = part.floors - part.limit_links @ links
+    least, most = BoundingRows(part.limits, (np.full(len(x), -np.inf), np.full(len(x), np.inf))).limits(
+        floors, np.full(len(floors), np.inf)
+    )
+    lower, upper = least.value, np.maximum(least.value, most.value)
+    x = x.clip(lower, upper)
+    rows = sparse.vstack([part.equations, part.shares], format="csc")
+    # The first window that a row reaches makes up for what it misses.
+    missed = np.r_[part.sides - part.equation_links @ links - part.equations @ x, np.zeros(len(links))]
+    below, above = (np.r_[np.zeros(len(part.sides)), side] for side in leeway)
+    for columns in _windows(part.steps[order], order):
+        matrix = rows[:, columns].tocsr()
+        own = np.flatnonzero(np.diff(matrix.indptr))
+        matrix = matrix[own]
+        sides = matrix @ x[columns] + missed[own]
+        unit = np.full(len(columns), np.exp2(np.round(np.log2(sizes.amount / TYPICAL_VALUE))))
+        solver = Solver(
+            matrix,
+            (lower[columns], upper[columns]),
+            (sides + below[own], sides + above[own]),
+            context,
+            sizes=unit,
+        )
+        solver.minimise(part.cost[columns] + WEAR * sizes.price * (lower[columns] >= 0))
+        try:
+            solution = solver.solve()
+        except SolverError:
+            continue
+        if solution.status == "optimal":
+            x[columns], missed[own] = solution.x, 0
+    return None, x
+
+
+def _windows(steps: np.ndarray, columns: np.ndarray) -> list[np.ndarray]:
+    """Whole days, and several where they are small."""
+    if not len(steps):
+        return []
+    count = steps[-1] - steps[0] + 1
+    length = STEPS_IN_A_WINDOW * max(round(LEAST_COLUMNS / len(steps) * count / STEPS_IN_A_WINDOW), 1)
+    pieces = max(round(count / length), 1)
+    edges = np.searchsorted(steps, steps[0] + np.arange(pieces + 1) * count // pieces)
+    return [columns[start:end] for start, end in pairwise(edges) if end > start]

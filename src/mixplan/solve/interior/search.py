@@ -1,0 +1,160 @@
+"""The least cost over many hours, with a bound below which no plan can lie."""
+
+import logging
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from time import monotonic
+
+import numpy as np
+
+from mixplan.progress import heartbeat
+from mixplan.solve.interior.checkpoint import Checkpoint
+from mixplan.solve.interior.path import SMALL, CentralPath
+from mixplan.solve.interior.polish import polished
+from mixplan.solve.interior.presolve import NoPlanError, Presolved
+from mixplan.solve.interior.segments import split
+from mixplan.solve.interior.workers import workers_at
+from mixplan.solve.program import Bounds, Program
+from mixplan.solve.solver import TOLERANCE, Context, Solution
+
+log = logging.getLogger(__name__)
+
+MOST_ROUNDS = 300
+STALLED_AFTER = 25
+"""Rounds in which neither the gap nor the miss has halved."""
+SECONDS_BETWEEN_REPORTS = 10
+NEGLIGIBLE = 1e-7
+"""Of the usual amount, within which a value is taken to be at its bound."""
+
+
+def interior_search(
+    program: Program, context: Context, gap: float, cost: np.ndarray | None = None
+) -> Solution | None:
+    """None if the search gets nowhere, as when there is no plan. Short of `gap`, the configured one will do."""
+    deadline = monotonic() + (context.solver.time_limit or np.inf)
+    cost = program.cost() if cost is None else cost
+    try:
+        presolved = Presolved(program, cost)
+    except NoPlanError:
+        return Solution("infeasible")
+    with ThreadPoolExecutor(context.threads) as pool, workers_at(context.solver.workers, pool) as workers:
+        search = _Search(presolved, CentralPath(split(presolved), workers, pool), context, cost)
+        try:
+            solution = search.run(gap, deadline)
+        except np.linalg.LinAlgError:
+            solution = None
+    if not solution or solution.status != "time_limit":
+        search.checkpoint.remove()
+    return solution
+
+
+class _Search:
+    def __init__(self, presolved: Presolved, path: CentralPath, context: Context, cost: np.ndarray) -> None:
+        self._presolved, self._path, self._context, self._cost = presolved, path, context, cost
+        self.checkpoint = Checkpoint(context.checkpoints, path.split)
+        self._reported = monotonic()
+
+    def run(self, wanted: float, deadline: float) -> Solution | None:
+        path, offset, first = self._path, self._presolved.offset, self._begin()
+        started, bound, least, halved = monotonic(), -np.inf, np.full(2, np.inf), first
+        for number in range(first, MOST_ROUNDS):
+            standing = path.look()
+            if not np.isfinite([standing.cost, standing.products, standing.miss]).all():
+                return None
+            cost, bound = standing.cost + offset, max(bound, standing.bound + offset)
+            is_plan, gap = standing.miss < TOLERANCE / 10, _gap(cost, bound)
+            self._report(number, cost if is_plan else None, bound)
+            if (is_lower := np.array([standing.products, standing.miss]) < least / 2).any():
+                least, halved = np.where(is_lower, [standing.products, standing.miss], least), number
+            rounds_left = (deadline - monotonic()) / (monotonic() - started) * (number - first + 1)
+            is_late = rounds_left < (5 if is_plan else 0)
+            is_stalled = number - halved > STALLED_AFTER or standing.products < 1e-3 * wanted * abs(cost)
+            if is_plan and (gap <= wanted or is_late or is_stalled):
+                solution = self._plan(bound)
+                if solution and solution.gap <= max(wanted, self._context.solver.gap):
+                    return solution
+                if is_late:
+                    return replace(solution, status="time_limit") if solution else Solution("time_limit")
+                path.look()
+            if is_late or is_stalled:
+                return Solution("time_limit") if is_late else None
+            weight = path.split.slots * min(standing.products / (abs(cost) or 1), 1)
+            path.advance(max(weight, 1), should_mend=not is_plan)
+            if self.checkpoint.is_due:
+                self.checkpoint.save(path.workers.fetch(path.points), number + 1)
+        return None
+
+    def _begin(self) -> int:
+        if not (kept := self.checkpoint.load()):
+            self._path.start()
+            return 0
+        log.info(f"going on from round {kept[1]} of a search that was stopped")
+        self._path.resume(kept[0])
+        return kept[1]
+
+    def _report(self, number: int, cost: float | None, bound: float) -> None:
+        is_due = monotonic() - self._reported > SECONDS_BETWEEN_REPORTS
+        self._reported = monotonic() if is_due else self._reported
+        figures = ["no plan yet" if cost is None else f"cost {cost:.6g}"]
+        figures += [f"bound {bound:.6g}" if bound > -np.inf else "no bound yet"]
+        figures += [] if cost is None or bound == -np.inf else [f"gap {_gap(cost, bound):.2%}"]
+        log.log(logging.INFO if is_due else logging.DEBUG, f"round {number}: {', '.join(figures)}")
+
+    def _plan(self, bound: float) -> Solution | None:
+        """Operated day by day, and checked against the program as it was given."""
+        path, presolved, program = self._path, self._presolved, self._presolved.program
+        path.release()
+        segments, leeway = path.split.parts[:-1], self._leeway()
+        with heartbeat("operating the plan, day by day"):
+            _, values = path.workers.each(
+                polished,
+                path.parts[:-1],
+                path.points[:-1],
+                [path.links[part.links] for part in segments],
+                [np.array(leeway)[:, part.links] for part in segments],
+                sizes=path.sizes,
+                context=Context(self._context.solver.model_copy(update={"time_limit": None})),
+            )
+        x, duals = np.zeros(len(program.columns)), np.zeros(len(program.rows))
+        for part, origin, point, own in zip(
+            path.split.parts,
+            path.split.origins,
+            path.workers.fetch(path.points),
+            [*values, path.links],
+            strict=True,
+        ):
+            x[origin.columns] = own[: len(origin.columns)]
+            duals[origin.equations], duals[origin.limits] = point.y, origin.signs * point.z[part.bounds :]
+        for side in (presolved.lower, presolved.upper):
+            np.copyto(x, side, where=np.abs(x - side) < NEGLIGIBLE * SMALL * path.sizes.amount)
+        x = presolved.values(x).clip(*program.column_bounds())
+        if not _keeps_the_rows(program, x, SMALL * path.sizes.amount):
+            return None
+        cost = float(self._cost @ x)
+        return Solution("optimal", x, cost, _gap(cost, min(bound, cost)), presolved.duals(duals))
+
+    def _leeway(self) -> Bounds:
+        """By link. A segment may lower its share of a row that has only an upper bound, and so on."""
+        border, origin = self._path.split.parts[-1], self._path.split.origins[-1]
+        limits, slack = border.limits.tocoo(), border.equations[:, len(origin.columns) :].tocoo()
+        leeway = np.zeros((2, len(self._path.links)))
+        for side, sign in zip(leeway, (1, -1), strict=True):
+            is_open = ~np.isin(slack.col + len(origin.columns), limits.col[limits.data == sign])
+            side[len(border.cost) + slack.row[is_open]] = -sign * np.inf
+        return leeway[0], leeway[1]
+
+
+def _gap(cost: float, bound: float) -> float:
+    return (cost - bound) / (abs(cost) or 1)
+
+
+def _keeps_the_rows(program: Program, x: np.ndarray, unit: float) -> bool:
+    for start in range(0, len(program.rows), rows_at_once := 1_000_000):
+        rows = slice(start, start + rows_at_once)
+        matrix, (lower, upper) = program.matrix[rows], program.row_bounds(rows)
+        activity = matrix @ x
+        if (
+            np.maximum(lower - activity, activity - upper) > TOLERANCE * (abs(matrix) @ np.abs(x) + unit)
+        ).any():
+            return False
+    return True
