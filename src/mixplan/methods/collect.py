@@ -47,7 +47,7 @@ def collect(method: str, settings: MethodSettings, parts: dict[str, list[Tables]
 def _with_verdict(summary: pd.DataFrame, verdict: pd.DataFrame | None) -> pd.DataFrame:
     if verdict is not None:
         summary = with_units(summary.merge(verdict, how="left"), **units_of(summary) | units_of(verdict))
-    for column in ("operated", "operated_cost", "operated_co2", "operated_unserved"):
+    for column in ("bound", "operated", "operated_cost", "operated_co2", "operated_unserved"):
         summary[column] = summary.get(column, np.nan)
     reasons = np.where(summary["cost"].isna(), "there is no plan", "it is not the headline plan").astype(
         object

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mixplan.model.plan import Plan
+from mixplan.solve.least_cost import HUGE
 from mixplan.solve.operation import Operation
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Context, Solution
@@ -22,6 +23,8 @@ def without_overlap(
     problem, program, solution = plan.problem, plan.program, plan.solution
     if not (solution.found and (periods := _overlapping(plan)).size):
         return solution, None
+    if len(program.columns) >= HUGE:
+        return solution, "the plan is within its gap of the least cost, and too large to be dispatched again"
     x, cost = solution.x[: len(program.columns)], program.cost(prices)
     hours = np.outer(problem.timeline.weights, problem.slots.weight)
     charge, wear = program.columns_of("charge", *WAYS), np.zeros(len(x))

@@ -15,6 +15,7 @@ class MethodSettings(Watched):
     """Whether the search leaves a plan that is still to be operated through the real hours."""
     ranges_bend_at_value: ClassVar[bool] = True
     """Whether a point of a range lies between the value and an end, or straight between the ends."""
+    takes_weather_years: ClassVar[bool] = False
     most_threads: ClassVar[int] = 1
     """How many cores one search of a large model can keep busy."""
     least_threads: ClassVar[int] = 1

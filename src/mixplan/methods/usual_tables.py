@@ -1,7 +1,7 @@
 """Every study has these tables, if only without rows, so that a user's program need not ask first."""
 
 USUAL_COLUMNS = {
-    "summary": ("status", "cost", "co2", "diversity", "gap", "demand", "unserved"),
+    "summary": ("status", "cost", "co2", "diversity", "gap", "bound", "demand", "unserved"),
     "capacity": (
         "year",
         "technology",

@@ -30,7 +30,14 @@ def plan_tables(
     Costs are at `prices`, one for each of the program's cost terms; by default the central ones.
     Without a solution there is only the row of the summary.
     """
-    row = {"status": solution.status, "cost": np.nan, "co2": np.nan, "diversity": np.nan, "gap": solution.gap}
+    row = {
+        "status": solution.status,
+        "cost": np.nan,
+        "co2": np.nan,
+        "diversity": np.nan,
+        "gap": solution.gap,
+        "bound": np.nan,
+    }
     row |= dict.fromkeys(ENERGIES, np.nan)
     tables: Tables = {}
     if solution.found:
@@ -41,7 +48,7 @@ def plan_tables(
             tables |= line_tables(plan, tables["lines"])
         if problem.system.has_economy:
             tables |= economy_tables(plan, tables["emissions"])
-        if (duals := duals_in_money(program, solution, program.cost(prices))) is not None:
+        if (duals := duals_in_money(program, solution, program.cost(prices), 2 * solution.gap)) is not None:
             tables["shadow_prices"] = shadow_prices(plan, duals)
         tables[WORKINGS] = workings(problem, program, solution, prices)
         row |= {
@@ -49,6 +56,8 @@ def plan_tables(
             "co2": plan.by_period("total_co2")[0],
             "diversity": herfindahl(_final_mix(plan)),
         }
+        if np.isclose(solution.objective, cost := tables["costs"]["cost"].sum(), rtol=1e-6):
+            row["bound"] = cost - solution.gap * abs(cost)
         energies = (
             plan.by_period("demand"),
             plan.unserved @ problem.slots.weight,
@@ -56,7 +65,7 @@ def plan_tables(
         )
         row |= dict(zip(ENERGIES, map(problem.timeline.mean, energies), strict=True))
     units = {"cost": problem.system.currency, "co2": "t", "diversity": "index", "gap": "share"}
-    units |= dict.fromkeys(ENERGIES, "MWh/yr")
+    units |= dict.fromkeys(ENERGIES, "MWh/yr") | {"bound": problem.system.currency}
     tables["summary"] = with_units(pd.DataFrame([row | summary]), **units)
     return {table: labelled(rows, plan=name) for table, rows in tables.items()}
 

@@ -11,6 +11,7 @@ from mixplan.tables import with_units
 COLUMNS = ["year", "name", "parameter", "limit", "value", "price", "unit"]
 NEGLIGIBLE = 1e-9
 """Of the plan's cost, below which a rule's worth is a solver's rounding."""
+BINDING = 1e-5
 
 
 def shadow_prices(plan: Plan, duals: np.ndarray) -> pd.DataFrame:
@@ -31,7 +32,11 @@ def shadow_prices(plan: Plan, duals: np.ndarray) -> pd.DataFrame:
     )
     rows = rows.assign(limit=bound + other_side, value=value, dual=duals[at])
     is_worth = np.abs(rows["dual"]) * np.maximum(np.abs(value), 1) > NEGLIGIBLE * abs(plan.solution.objective)
-    rows = rows[is_worth & ((rows["slot"] == NONE) | (bound != 0))]
+    # An interior point leaves a small dual on every rule, and stops a little short of those that bind.
+    binds = np.isclose(
+        value, rows["limit"], rtol=max(BINDING, plan.solution.gap), atol=BINDING * plan.load.max()
+    )
+    rows = rows[is_worth & binds & ((rows["slot"] == NONE) | (bound != 0))]
     rules = rows.groupby(["family", "name", "period"], sort=False, as_index=False).agg(
         limit=("limit", "max"), value=("value", "max"), dual=("dual", "sum")
     )

@@ -52,7 +52,9 @@ def by_year(workings: pd.DataFrame, what: str, problem: Problem) -> dict[Key, np
     }
 
 
-def duals_in_money(program: Program, solution: Solution, cost: np.ndarray) -> np.ndarray | None:
+def duals_in_money(
+    program: Program, solution: Solution, cost: np.ndarray, gap: float = 0
+) -> np.ndarray | None:
     """The duals, if they prove that no cheaper plan has the same integers, and the totals that a search may steer."""
     columns, x = program.columns, solution.x[: len(cost)]
     if solution.duals is None or not np.isclose(solution.objective, cost @ x, rtol=TOLERANCE):
@@ -60,7 +62,7 @@ def duals_in_money(program: Program, solution: Solution, cost: np.ndarray) -> np
     duals = solution.duals[: len(program.rows)]
     is_fixed = columns["integer"].to_numpy() | program.has_role("total")
     unexplained = np.abs((cost - program.matrix.T @ duals) * x)[~is_fixed].sum()
-    if not unexplained <= TOLERANCE * (np.abs(cost) @ np.abs(x)):
+    if not unexplained <= max(TOLERANCE, gap) * (np.abs(cost) @ np.abs(x)):
         return None
     # A limit with no parameter behind it is the method's own target, which no cell moves.
     targets = program.rows_where(lambda family: family.role == "limit" and not family.given)

@@ -5,6 +5,7 @@ import pandas as pd
 from mixplan.series.slots import Slots, annual_slots, full_slots
 from mixplan.series.time_spec import TimeSpec
 from mixplan.series.typical import compare_with_history, group_days, typical_slots
+from mixplan.series.years import weather_years
 from mixplan.tables import Tables
 
 
@@ -33,6 +34,8 @@ def cut_year(history: pd.DataFrame | None, mode: str, time: TimeSpec, seed: int)
 def cut_slots(history: pd.DataFrame | None, mode: str, time: TimeSpec, seed: int) -> Slots:
     if history is None or mode == "annual":
         return annual_slots(history)
+    if mode == "years":
+        return weather_years(history)
     return (
         full_slots(first_year(history))
         if mode == "full"

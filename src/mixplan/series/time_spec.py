@@ -21,7 +21,7 @@ MonthDay = Annotated[str, AfterValidator(_is_month_and_day)]
 class TimeSpec(Watched):
     written_under = "time"
 
-    mode: Literal["annual", "typical", "full"] | None = None
+    mode: Literal["annual", "typical", "full", "years"] | None = None
     """By default `typical` with a load series, and `annual` without."""
     align: Literal["stamps", "calendar"] = "stamps"
     """`calendar` pairs series of different years by month, day and time of day."""

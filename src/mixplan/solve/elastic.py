@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
-from mixplan.solve.program import Family, Program
+from mixplan.solve.program import Family, Program, appended
 
 SLACK = "slack"
 
@@ -21,10 +20,8 @@ def with_slack(program: Program, rows: np.ndarray) -> Program:
     entries = sparse.csr_array(
         (direction, (rows, np.arange(len(rows)))), shape=(len(program.rows), len(rows))
     )
-    slack = labels.assign(family=SLACK, lower=0.0, upper=np.inf, integer=False).dropna(
-        axis="columns", how="all"
-    )
-    columns = pd.concat([program.columns, slack], ignore_index=True) if len(rows) else program.columns
+    slack = labels.assign(family=SLACK, lower=0.0, upper=np.inf, integer=False)
+    columns = appended(program.columns, slack)
     matrix, variables = (
         sparse.hstack([program.matrix, entries], format="csr"),
         {SLACK: Family((), "operation", "")},

@@ -1,20 +1,42 @@
-"""One solve for the least cost, in the way that suits the program's shape."""
+"""One solve for the least cost, in the way that suits the program's size and shape."""
 
+import numpy as np
+
+from mixplan.solve.backend import SolverError
 from mixplan.solve.benders import Benders
-from mixplan.solve.fleet_search import FleetSearch
+from mixplan.solve.interior.search import EXACT, interior_search
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Context, Solution
+from mixplan.solve.spec import SolverSpec
 
 LONG = 2000
-"""Slots in a period, from which trying fleets is quicker than one solve of the whole."""
+"""Slots in a period, from which it is quicker to split a program over time."""
+WIDE = 30_000
+"""Columns in a period, from which the same holds."""
+SMALL, HUGE = 200_000, 2_000_000
+"""Columns. A small program is solved exactly whatever the gap, and a huge one is never solved in one piece."""
+
+
+def is_for_interior_search(program: Program) -> bool:
+    slots, count = program.columns["slot"].max() + 1, len(program.columns)
+    is_large = slots >= LONG or (slots > 1 and count >= WIDE * len(program.periods))
+    return is_large and not program.columns["integer"].any()
 
 
 def least_cost(program: Program, context: Context) -> Solution:
-    return _by_trying_fleets(program, context) or Benders.of(program, context).solve()
+    return (is_for_interior_search(program) and split_over_time(program, context)) or Benders.of(
+        program, context
+    ).solve()
 
 
-def _by_trying_fleets(program: Program, context: Context) -> Solution | None:
-    if program.columns["slot"].max() + 1 < LONG or program.columns["integer"].any():
-        return None
-    search = FleetSearch(program, context)
-    return search.solve() if search.pays else None
+def split_over_time(program: Program, context: Context, cost: np.ndarray | None = None) -> Solution | None:
+    """None if a solver should try the whole program, which also tells whether it has no plan."""
+    count, gap = len(program.columns), context.solver.gap
+    is_exact = count < SMALL or (count < HUGE and gap <= SolverSpec().gap)
+    solution = interior_search(program, context, EXACT if is_exact else max(gap, EXACT), cost)
+    if not (solution and solution.status != "infeasible") and count >= HUGE:
+        raise SolverError(
+            "the search over time found no plan, and the model is too large to say why. Most often none exists: "
+            "`time: {mode: annual}` or a few typical days will name the limits that are in the way"
+        )
+    return solution

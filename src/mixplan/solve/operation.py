@@ -10,9 +10,12 @@ from scipy.sparse.csgraph import connected_components
 
 from mixplan.solve.bounding import BoundingRows
 from mixplan.solve.folding import Folded
+from mixplan.solve.interior.search import EXACT, interior_search
 from mixplan.solve.program import NONE, Program
 from mixplan.solve.solver import TOLERANCE, Context, Solution, Solver, sizes_of
 
+LARGE = 400_000
+"""Columns."""
 DENSE = 2000
 MOST_DENSE_STEPS = 400
 """With a row over a whole year, so many warm steps take as long as a cold solve, whose presolve takes it apart."""
@@ -60,6 +63,31 @@ class Subproblem:
         return replace(solution, duals=duals)
 
 
+class LargeSubproblem:
+    """One that the simplex method would not finish. It is split over time, and never warm."""
+
+    def __init__(
+        self, operation: "Operation", columns: np.ndarray, rows: np.ndarray, context: Context
+    ) -> None:
+        self.columns, self.rows, self._operation, self._context = columns, rows, operation, context
+
+    def solve(self, decisions: np.ndarray) -> Solution:
+        operation, whole = self._operation, self._operation.program
+        part, (lower, upper) = whole.matrix[self.rows], whole.row_bounds(self.rows)
+        taken = part[:, operation.fixed] @ decisions
+        program = replace(
+            whole,
+            columns=whole.columns.iloc[self.columns].reset_index(drop=True),
+            rows=whole.rows.iloc[self.rows]
+            .reset_index(drop=True)
+            .assign(lower=lower - taken, upper=upper - taken),
+            matrix=part[:, self.columns],
+        )
+        gap = max(self._context.solver.gap / 100, EXACT)
+        found = interior_search(program, self._context, gap, operation.folded.cost[self.columns])
+        return found or Solution("infeasible")
+
+
 class Operation:
     """Rows on the build decisions alone are left out: the plan is taken as it is."""
 
@@ -76,9 +104,13 @@ class Operation:
         is_operation = np.diff(program.matrix[:, free].indptr) > 0
         self.fleet_rows = np.flatnonzero(self.folded.has_row & ~is_operation)
         self.subproblems = [
-            Subproblem(self, columns, rows, replace(context, threads=1))
+            LargeSubproblem(self, columns, rows, context)
+            if len(columns) >= LARGE and not program.columns["integer"].to_numpy()[columns].any()
+            else Subproblem(self, columns, rows, replace(context, threads=1))
             for columns, rows in _by_period(program, free, np.flatnonzero(self.folded.has_row & is_operation))
         ]
+        if any(isinstance(subproblem, LargeSubproblem) for subproblem in self.subproblems):
+            self.threads = 1  # Each has all the cores in turn.
 
     def solve(self, decisions: np.ndarray) -> Solution:
         """`decisions` are the values of the program's `decisions`."""
@@ -89,7 +121,7 @@ class Operation:
         """Only the subproblems that have any of these columns. The rest, and the fleet, stay as they were."""
         fixed = self._with_constants(earlier.x[self.program.decisions])
 
-        def part(subproblem: Subproblem) -> Solution:
+        def part(subproblem: Subproblem | LargeSubproblem) -> Solution:
             if np.isin(columns, subproblem.columns).any():
                 return subproblem.solve(fixed)
             duals = None if earlier.duals is None else earlier.duals[subproblem.rows]

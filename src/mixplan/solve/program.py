@@ -119,6 +119,31 @@ class Program:
         matrix = sparse.csr_array((terms["weight"], (groups.ngroup(), terms["column"])), shape=shape)
         return groups.first().reset_index(), matrix
 
+    def priced_at(self, cost: np.ndarray) -> Self:
+        """With one nameless term for each column that costs anything."""
+        columns = np.flatnonzero(cost)
+        terms = pd.DataFrame({"column": columns, "weight": cost[columns], "value": 1.0})
+        return replace(self, costs=terms)
+
+    def with_columns(self, name: str, family: Family, lower: np.ndarray) -> Self:
+        """The program with a further family of columns, which are in no row yet."""
+        labels = {
+            "family": name,
+            "name": SYSTEM,
+            "period": NONE,
+            "slot": NONE,
+            "upper": np.inf,
+            "integer": False,
+        }
+        matrix = self.matrix
+        shape = matrix.shape[0], matrix.shape[1] + len(lower)
+        return replace(
+            self,
+            columns=appended(self.columns, pd.DataFrame(labels | {"lower": lower})),
+            matrix=sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), shape),
+            variables=self.variables | {name: family},
+        )
+
     def with_rows(
         self, name: str, family: Family, matrix: sparse.csr_array, upper: float | np.ndarray
     ) -> Self:
@@ -127,7 +152,7 @@ class Program:
         rows = pd.DataFrame(labels | {"upper": np.full(matrix.shape[0], upper)})
         return replace(
             self,
-            rows=pd.concat([self.rows, rows], ignore_index=True),
+            rows=appended(self.rows, rows),
             matrix=sparse.vstack([self.matrix, matrix], format="csr"),
             constraints=self.constraints | {name: family},
         )
@@ -168,6 +193,17 @@ class Program:
         )
         columns, periods = columns.rename(columns={"whole": "integer"}), tuple(tables["periods"]["period"])
         return cls(columns, rows, matrix, tables["costs"], variables, constraints, periods)
+
+
+def appended(labels: pd.DataFrame, further: pd.DataFrame) -> pd.DataFrame:
+    """Categories stay categories, which take an eighth of the memory of text."""
+    further, columns = further.reindex(columns=labels.columns), {}
+    for name, column in labels.items():
+        if isinstance(column.dtype, pd.CategoricalDtype):
+            new = pd.Index(further[name].dropna().unique(), object).difference(column.cat.categories)
+            column = column.cat.add_categories(new)
+        columns[name] = pd.concat([column, further[name].astype(column.dtype)], ignore_index=True)
+    return pd.DataFrame(columns, copy=False)
 
 
 def _family(axes: Sequence[str] = (), given: Sequence[str] = (), **rest: Any) -> Family:

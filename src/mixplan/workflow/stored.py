@@ -4,7 +4,7 @@ from pathlib import Path
 
 from mixplan.case.parameters import Parameters
 from mixplan.case.system import System
-from mixplan.files import read_json
+from mixplan.files import STATE, read_json
 from mixplan.methods.assembly import assemble
 from mixplan.methods.task import Task
 from mixplan.model.problem import Problem
@@ -41,7 +41,7 @@ def _of_scenario(folder: Path, scenario: str) -> Tables:
 
 
 def context_of(job: Job) -> Context:
-    return Context(job.settings["solver"], job.settings["seed"], job.threads)
+    return Context(job.settings["solver"], job.settings["seed"], job.threads, STATE / "searches")
 
 
 def read_task(job: Job) -> Task:

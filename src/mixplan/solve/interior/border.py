@@ -1,11 +1,12 @@
 """Solves the border's own Newton system, once the segments have been taken out of it.
 
-It is dense within a period and sparse between periods, so each period's links go first, and those that tie
-periods together last.
+It is eliminated in dense fronts, level by level: first the rows that join the segments of one chain, then what
+belongs to one period, and last what ties the periods together.
 """
 
-from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import linalg, sparse
@@ -16,42 +17,66 @@ from mixplan.solve.program import NONE
 SHIFT = 1e-13
 """On the scaled diagonal, so that rows which repeat each other can be factorised."""
 
+Block = tuple[np.ndarray, np.ndarray]
+"""Some links, and a dense matrix over them."""
+
 
 @dataclass(frozen=True)
 class Front:
-    """The links that are eliminated together, those that they pass their effect on to, and the segments within."""
+    """The links that are eliminated together, those that they pass their effect on to, and what lies below."""
 
     own: np.ndarray
     further: np.ndarray
-    segments: list[int]
+    below: list[int]
 
 
-def fronts_of(split: Split) -> list[Front]:
-    """The last is the root."""
+def fronts_of(split: Split) -> list[list[Front]]:
     *segments, border = split.parts
-    groups, count = split.groups.copy(), len(border.cost)
-    for segment in segments:
-        groups[segment.links[split.groups[segment.links] != segment.group]] = NONE
-    entries = border.equations.tocoo()
-    row_groups = groups[count + entries.row]
-    groups[entries.col[(row_groups != NONE) & (row_groups != groups[entries.col])]] = NONE
-    pattern = abs(_symmetric(border, np.ones(count)))
-    # A row that is eliminated without any of its columns would have nothing to pivot on.
-    is_held = np.zeros(len(groups), bool)
-    is_held[:count] = True
-    is_held[count + entries.row[row_groups == groups[entries.col]]] = True
-    for segment in segments:
-        is_held[segment.links] = True
-    groups[~is_held] = NONE
-    fronts = []
-    for group in sorted({*groups.tolist(), *(segment.group for segment in segments)} - {NONE}):
-        own, within = (
-            np.flatnonzero(groups == group),
-            [n for n, part in enumerate(segments) if part.group == group],
-        )
-        reached = np.unique(np.concatenate([pattern[own].indices, *(segments[n].links for n in within)]))
-        fronts.append(Front(own, np.setdiff1d(reached, own), within))
-    return [*fronts, Front(np.flatnonzero(groups == NONE), np.empty(0, int), [])]
+    pattern, count = abs(_symmetric(border, np.ones(len(border.cost)))), len(border.cost)
+    chains = _only_under(len(split.periods), [(part.links, part.chain) for part in segments])
+    # A row that has columns in the border may have nothing to pivot on without them.
+    chains[:count], chains[np.diff(pattern.indptr) > 0] = NONE, NONE
+    period_of_chain = {part.chain: part.period for part in segments}
+    first = _level(chains, pattern, [(part.links, part.chain) for part in segments])
+    under_periods = [(front.further, period_of_chain[chain]) for chain, front in first.items()]
+    periods = _periods(split, is_gone := chains != NONE, under_periods)
+    second = _level(periods, pattern, under_periods)
+    root = Front(np.flatnonzero(~is_gone & (periods == NONE)), np.empty(0, int), list(range(len(second))))
+    return [list(first.values()), list(second.values()), [root]]
+
+
+def _only_under(count: int, below: list[tuple[np.ndarray, int]]) -> np.ndarray:
+    """By link, the one label of all that reach it, or else NONE."""
+    least, most = np.full(count, np.iinfo(int).max), np.full(count, NONE)
+    for links, label in below:
+        least[links], most[links] = np.minimum(least[links], label), np.maximum(most[links], label)
+    return np.where(least == most, most, NONE)
+
+
+def _periods(split: Split, is_gone: np.ndarray, below: list[tuple[np.ndarray, int]]) -> np.ndarray:
+    """By link, the period with which it is eliminated, or NONE."""
+    border, periods = split.parts[-1], np.where(is_gone, NONE, split.periods)
+    count, entries, is_held = len(border.cost), border.equations.tocoo(), np.zeros(len(periods), bool)
+    for links, period in below:
+        periods[links[split.periods[links] != period]] = NONE
+        is_held[links] = True
+    of_row = periods[count + entries.row]
+    periods[entries.col[(of_row != NONE) & (of_row != periods[entries.col])]] = NONE
+    is_held[:count], is_held[count + entries.row[of_row == periods[entries.col]]] = True, True
+    return np.where(is_held, periods, NONE)
+
+
+def _level(
+    labels: np.ndarray, pattern: sparse.csr_array, below: list[tuple[np.ndarray, int]]
+) -> dict[int, Front]:
+    fronts, within = {}, dict[int, list[int]]()
+    for number, (_, label) in enumerate(below):
+        within.setdefault(label, []).append(number)
+    for label in sorted({*labels.tolist(), *within} - {NONE}):
+        own, numbers = np.flatnonzero(labels == label), within.get(label, [])
+        reached = np.concatenate([pattern[own].indices, *(below[number][0] for number in numbers)])
+        fronts[label] = Front(own, np.setdiff1d(reached, own), numbers)
+    return fronts
 
 
 def _symmetric(border: Part, curvature: np.ndarray) -> sparse.csr_array:
@@ -60,30 +85,25 @@ def _symmetric(border: Part, curvature: np.ndarray) -> sparse.csr_array:
 
 
 class _Eliminated:
-    def __init__(
-        self,
-        front: Front,
-        matrix: sparse.csr_array,
-        blocks: Iterable[tuple[np.ndarray, np.ndarray]],
-        columns: int,
-    ) -> None:
+    def __init__(self, front: Front, matrix: sparse.csr_array, below: list[Block], columns: int) -> None:
         self.front, count = front, len(front.own)
         links, place = np.r_[front.own, front.further], np.zeros(matrix.shape[0], int)
         place[links] = np.arange(len(links))
         dense = matrix[links][:, links].toarray()
         dense[count:, count:] = 0
-        for at, block in blocks:
+        for at, block in (below[number] for number in front.below):
             dense[np.ix_(place[at], place[at])] += block
         pivots, self._sizes = dense[:count, :count], np.ones(count)
         for _ in range(2):
-            largest = np.sqrt(np.abs(pivots).max(axis=1, initial=1e-300))
+            largest = np.sqrt(np.maximum(pivots.max(axis=1, initial=0), -pivots.min(axis=1, initial=0)))
+            largest[largest == 0] = 1
             pivots /= largest
             pivots /= largest[:, np.newaxis]
             self._sizes /= largest
         pivots[np.diag_indices(count)] += np.where(front.own < columns, -SHIFT, SHIFT)
         self._factors = linalg.lu_factor(pivots, check_finite=False)
         self.effect = self.solve(dense[:count, count:])
-        self.rest = dense[count:, count:] - dense[count:, :count] @ self.effect
+        self.rest = front.further, dense[count:, count:] - dense[count:, :count] @ self.effect
 
     def solve(self, right: np.ndarray) -> np.ndarray:
         sizes = self._sizes if right.ndim == 1 else self._sizes[:, np.newaxis]
@@ -91,34 +111,30 @@ class _Eliminated:
 
 
 class Border:
-    """`blocks` are the segments' Schur complements, each over its links."""
-
     def __init__(
         self,
         split: Split,
-        fronts: list[Front],
+        levels: list[list[Front]],
         curvature: np.ndarray,
         blocks: list[np.ndarray],
-        each: Callable,
+        pool: Executor,
     ) -> None:
-        matrix, count = _symmetric(split.parts[-1], curvature), len(curvature)
-
-        def eliminate(front: Front) -> _Eliminated:
-            return _Eliminated(
-                front, matrix, ((split.parts[n].links, blocks[n]) for n in front.segments), count
+        """`blocks` are the segments' Schur complements."""
+        matrix, self._fronts = _symmetric(split.parts[-1], curvature), list[_Eliminated]()
+        below = [(part.links, block) for part, block in zip(split.parts[:-1], blocks, strict=True)]
+        for fronts in levels:
+            done = list(
+                pool.map(partial(_Eliminated, matrix=matrix, below=below, columns=len(curvature)), fronts)
             )
-
-        self._periods = list(each(eliminate, fronts[:-1]))
-        self._root = _Eliminated(
-            fronts[-1], matrix, ((one.front.further, one.rest) for one in self._periods), count
-        )
+            self._fronts += [front for front in done if len(front.front.own)]
+            below = [front.rest for front in done]
 
     def solve(self, right: np.ndarray) -> np.ndarray:
-        found, root = right.copy(), self._root.front.own
-        for period in self._periods:
-            found[period.front.further] -= right[period.front.own] @ period.effect
-        found[root] = self._root.solve(found[root])
-        for period in self._periods:
-            own, further = period.front.own, period.front.further
-            found[own] = period.solve(right[own]) - period.effect @ found[further]
+        found = right.copy()
+        for each in self._fronts:
+            found[each.front.further] -= found[each.front.own] @ each.effect
+        for each in reversed(self._fronts):
+            found[each.front.own] = (
+                each.solve(found[each.front.own]) - each.effect @ found[each.front.further]
+            )
         return found

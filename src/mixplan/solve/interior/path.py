@@ -67,7 +67,7 @@ class CentralPath:
     def advance(self, border_weight: float, should_mend: bool) -> None:
         """The border's limits count `border_weight` times, so that the fleet is not hemmed in by its slots."""
         *blocks, curvature = self._blocks
-        border, self._blocks = Border(self.split, self._fronts, curvature, blocks, self._pool.map), []
+        border, self._blocks = Border(self.split, self._fronts, curvature, blocks, self._pool), []
         weights = [*[1.0] * len(blocks), border_weight]
         way, products = self._way(border, newton.predict), self._standing.products
         primal, dual = min(way.primal, 1), min(way.dual, 1)
@@ -96,7 +96,9 @@ class CentralPath:
         """A step mends only its own share of the misses. The rest goes too, as far as there is room for that."""
         directions = self._way(border, newton.mend).directions
         length = min(left, min(self.workers.each(newton.room_for, self.points, directions)[1]) / 2)
-        self.points, self._told = self.workers.each(newton.shift, self.parts, self.points, directions, length=length)
+        self.points, self._told = self.workers.each(
+            newton.shift, self.parts, self.points, directions, length=length
+        )
 
     def release(self) -> None:
         """Frees the factors."""
@@ -115,7 +117,7 @@ class CentralPath:
         return [links[part.links] for part in self.split.parts[:-1]]
 
     def _summed(self, terms: list[np.ndarray]) -> np.ndarray:
-        total = np.zeros(len(self.split.groups))
+        total = np.zeros(len(self.split.periods))
         for part, own in zip(self.split.parts[:-1], terms, strict=True):
             total[part.links] += own
         return total

@@ -19,6 +19,8 @@ from mixplan.solve.solver import TOLERANCE, Context, Solution
 
 log = logging.getLogger(__name__)
 
+EXACT = 1e-9
+"""The least gap that rounding allows."""
 MOST_ROUNDS = 300
 STALLED_AFTER = 25
 """Rounds in which neither the gap nor the miss has halved."""

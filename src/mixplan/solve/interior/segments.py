@@ -40,11 +40,13 @@ class Part:
     """By link and own column."""
     steps: np.ndarray
     """By column, its step along the sequences."""
-    group: int
+    period: int
+    chain: int
+    """Segments of one chain were cut from one run of steps."""
 
     @property
     def is_border(self) -> bool:
-        return self.group == NONE
+        return self.chain == NONE
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ class Split:
     parts: list[Part]
     """The segments, and then the border."""
     origins: list[Origin]
-    groups: np.ndarray
+    periods: np.ndarray
     """By link, the period to which it belongs, or NONE."""
     slots: int
     """In a period."""
@@ -77,7 +79,9 @@ def split(presolved: Presolved) -> Split:
     earliest, latest = (reach[timed] for reach in _reach(program.matrix, steps))
     row_steps = row_steps[timed]
     is_local = (latest != NONE) & (latest <= row_steps)
-    segment = _segments(steps, earliest[is_local], row_steps[is_local], int(row_steps.max(initial=0)), slots)
+    segment, chains = _segments(
+        steps, earliest[is_local], row_steps[is_local], int(row_steps.max(initial=0)), slots
+    )
     lower, upper = program.row_bounds(timed)
     is_inside = np.where(latest == NONE, lower < upper, is_local & (segment[earliest] == segment[row_steps]))
     del earliest, latest, lower, upper
@@ -92,8 +96,8 @@ def split(presolved: Presolved) -> Split:
     )
     border, origin = _part(presolved, wide[:, shared], bounds, shared, wide_rows, steps)
     slack = np.flatnonzero(bounds[0] < bounds[1])
-    row_groups = _groups(program.rows, wide_rows)
-    groups = np.r_[_groups(program.columns, shared), row_groups[slack], row_groups]
+    row_periods = _periods(program.rows, wide_rows)
+    periods = np.r_[_periods(program.columns, shared), row_periods[slack], row_periods]
 
     rows_of, columns_of = (
         _members(segment, at, among)
@@ -105,21 +109,29 @@ def split(presolved: Presolved) -> Split:
         rows, columns = (members.get(number, np.empty(0, np.int32)) for members in (rows_of, columns_of))
         matrix, *own_bounds = presolved.open_part(rows)
         place[columns], place[shared] = np.arange(len(columns)), len(columns) + np.arange(len(shared))
-        shape = len(rows), len(columns) + len(groups)
+        shape = len(rows), len(columns) + len(periods)
         matrix = sparse.csr_array((matrix.data, place[matrix.indices], matrix.indptr), shape)
         shares = sparse.vstack(
             [sparse.csr_array((len(border.cost), len(columns))), by_column[columns].T], "csr"
         )
-        group = int(np.r_[_groups(program.rows, rows[:1]), _groups(program.columns, columns[:1])][0])
+        period = int(np.r_[_periods(program.rows, rows[:1]), _periods(program.columns, columns[:1])][0])
         part, own = _part(
-            presolved, matrix, (own_bounds[0], own_bounds[1]), columns, rows, steps, shares, group
+            presolved,
+            matrix,
+            (own_bounds[0], own_bounds[1]),
+            columns,
+            rows,
+            steps,
+            shares,
+            period,
+            chains[number],
         )
         parts.append(part)
         origins.append(own)
-    return Split([*parts, border], [*origins, origin], groups, slots)
+    return Split([*parts, border], [*origins, origin], periods, slots)
 
 
-def _groups(labels: pd.DataFrame, at: np.ndarray) -> np.ndarray:
+def _periods(labels: pd.DataFrame, at: np.ndarray) -> np.ndarray:
     return labels["period"].to_numpy()[at]
 
 
@@ -170,22 +182,27 @@ def _reach(matrix: sparse.csr_array, steps: np.ndarray) -> tuple[np.ndarray, np.
 
 def _segments(
     steps: np.ndarray, earliest: np.ndarray, latest: np.ndarray, last: int, slots: int
-) -> np.ndarray:
-    """By step. A chain of steps that rows tie together is cut into equal lengths if it is large."""
+) -> tuple[np.ndarray, list[int]]:
+    """The segment of each step, and the chain of each segment.
+
+    A chain of steps that rows tie together is cut into equal lengths if it is large.
+    """
     sizes = np.bincount(steps[steps != NONE], minlength=last + 1)
     spans = np.bincount(earliest + 1, minlength=len(sizes) + 1) - np.bincount(
         latest + 1, minlength=len(sizes) + 1
     )
     most = min(COLUMNS_IN_A_SEGMENT, max(sizes.sum() / LEAST_SEGMENTS, 1))
-    starts, segment = np.flatnonzero(spans.cumsum()[:-1] == 0), np.zeros(len(sizes), np.int32)
+    starts, firsts, chains = np.flatnonzero(spans.cumsum()[:-1] == 0), list[int](), list[int]()
     lengths = np.diff(starts, append=len(sizes))
     # Steps that nothing ties cost nothing to join.
-    is_kept = (lengths > 1) | (np.r_[2, lengths[:-1]] > 1) | (starts % slots == 0)
-    starts = starts[is_kept]
-    for start, end in pairwise([*starts, len(sizes)]):
-        pieces = max(int(np.ceil(sizes[start:end].sum() / most)), 1)
-        segment[start + np.arange(pieces) * (end - start) // pieces] = 1
-    return segment.cumsum() - 1
+    starts = starts[(lengths > 1) | (np.r_[2, lengths[:-1]] > 1) | (starts % slots == 0)]
+    for chain, (start, end) in enumerate(pairwise([*starts, len(sizes)])):
+        pieces = int(np.clip(np.ceil(sizes[start:end].sum() / most), 1, end - start))
+        firsts, chains = (
+            [*firsts, *(start + np.arange(pieces) * (end - start) // pieces)],
+            chains + [chain] * pieces,
+        )
+    return np.repeat(np.arange(len(firsts), dtype=np.int32), np.diff(firsts, append=len(sizes))), chains
 
 
 def _part(
@@ -196,7 +213,8 @@ def _part(
     rows: np.ndarray,
     steps: np.ndarray,
     shares: sparse.csr_array | None = None,
-    group: int = NONE,
+    period: int = NONE,
+    chain: int = NONE,
 ) -> tuple[Part, Origin]:
     """`matrix` has the part's `columns` and then all links. A row that is no limit becomes an equation."""
     own, linked, (lower, upper) = matrix[:, : len(columns)], matrix[:, len(columns) :], bounds
@@ -238,7 +256,8 @@ def _part(
         ),
         shares=_compact(shares),
         steps=np.r_[steps[columns], slack_steps],
-        group=group,
+        period=period,
+        chain=chain,
     )
     return part, Origin(columns, rows[true], rows[is_limit], signs.astype(np.int8))
 

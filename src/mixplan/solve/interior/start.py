@@ -29,7 +29,7 @@ def sizes_of(split: Split) -> Sizes:
 def border_start(split: Split, sizes: Sizes) -> Point:
     """The room in a row over a whole year is as many times larger as the row has terms."""
     *segments, border = split.parts
-    terms = np.zeros(len(split.groups))
+    terms = np.zeros(len(split.periods))
     for part in segments:
         terms[part.links] += abs(part.shares).sum(axis=1)
     terms, entries = terms[len(border.cost) :] + abs(border.equations).sum(axis=1), border.equations.tocoo()
