@@ -102,6 +102,7 @@ rule operate:
     params:
         recipe=session.recipe("operate"),
     priority: 2
+    threads: lambda wildcards: session.needs(wildcards, whole_year=True).threads if session.study(wildcards).entry.operate else 1
     resources:
         mem_mb=lambda wildcards, attempt: session.needs(wildcards, whole_year=True).memory_mb(attempt),
         runtime=lambda wildcards, attempt: session.needs(wildcards, whole_year=True).minutes(attempt),

@@ -97,6 +97,8 @@ def run(
     chosen, others = _parse(settings_of(method), "settings", settings), dict(studies or {})
     for key, cause in chosen.faults([*case.system.technologies, *case.system.excluded]):
         raise InputError(f"settings: {key}: {cause}")
+    if refusal := chosen.refusal(method, case.time.mode or ""):
+        raise InputError(refusal)
     for name in sorted(set(chosen.other_studies()) - set(others)):
         raise InputError(f"settings: {unknown('study', name, others)}; pass its tables in `studies`")
     context, module = Context(_parse(SolverSpec, "solver", solver), seed, threads), implementation(method)

@@ -29,6 +29,11 @@ class MethodSettings(Watched):
         """The studies whose results the search reads."""
         return ()
 
+    def refusal(self, method: str, time_mode: str) -> str | None:
+        if time_mode == "years" and not self.takes_weather_years:
+            return f"{method} cannot plan on `time: {{mode: years}}`; least_cost can"
+        return None
+
     def faults(self, technologies: list[str]) -> list[tuple[str, str]]:
         """The keys whose values do not fit the case, each with the cause."""
         return []

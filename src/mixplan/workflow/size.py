@@ -7,8 +7,13 @@ from mixplan.series.spec import is_load, kind_of
 from mixplan.workflow.config import Study
 
 HOURS_IN_A_LEAP_YEAR = 8784
+MEASURED_YEARS = 10
+"""A guess, as the series have not been read."""
 THREADS_FROM = 50_000
 """Columns. Below this, cores do more good on other jobs."""
+SPLIT_FROM = 400_000
+"""Columns, from which a solve is split over time."""
+COLUMNS_FOR_A_THREAD, MOST_THREADS = 100_000, 16
 SOLVES_IN_A_SEARCH = 10
 """In cold solves, the time allowed for a job of any method but least cost."""
 
@@ -21,13 +26,16 @@ class Needs:
     threads: int
     solves: int
     time_limit: float
+    is_split: bool = False
 
     def memory_mb(self, attempt: int = 1) -> int:
-        return (1000 + self.threads * self.columns // 150) * attempt
+        return (
+            1500 + self.columns // 2000 if self.is_split else 1000 + self.threads * self.columns // 150
+        ) * attempt
 
     def minutes(self, attempt: int = 1) -> int:
         """Generous, and growing faster than the model, as a solver's time does."""
-        expected = self.solves * (self.columns / 20_000) ** 1.5
+        expected = self.solves * (self.columns / 100_000 if self.is_split else (self.columns / 20_000) ** 1.5)
         return (30 + round(max(expected, self.time_limit / 60))) * attempt**2
 
 
@@ -39,7 +47,11 @@ def needs_of(study: Study, whole_year: bool = False) -> Needs:
         max(study.settings.most_threads, can_use) if columns >= THREADS_FROM else study.settings.least_threads
     )
     solves = 1 if study.entry.method == "least_cost" else SOLVES_IN_A_SEARCH
-    return Needs(columns, threads, solves, study.solver.time_limit or 0)
+    is_split = columns >= SPLIT_FROM and (
+        whole_year or study.entry.method in ("least_cost", "fuzzy", "portfolio")
+    )
+    threads = max(threads, min(columns // COLUMNS_FOR_A_THREAD, MOST_THREADS)) if is_split else threads
+    return Needs(columns, threads, solves, study.solver.time_limit or 0, is_split)
 
 
 def count_columns(system: System, slots: int, on_typical_days: bool) -> int:
@@ -59,6 +71,8 @@ def count_columns(system: System, slots: int, on_typical_days: bool) -> int:
 def _slots(study: Study) -> int:
     """An upper estimate, since the series have not been read yet."""
     case, time = study.case, study.case.time
+    if case.time_mode == "years":
+        return HOURS_IN_A_LEAP_YEAR * (time.years if time.weather == "generated" else MEASURED_YEARS)
     if case.time_mode != "typical":
         return 1 if case.time_mode == "annual" else HOURS_IN_A_LEAP_YEAR
     weather = time.cluster_by or {kind_of(name) for name in case.series if not is_load(name)}

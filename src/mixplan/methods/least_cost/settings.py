@@ -5,7 +5,6 @@ from mixplan.methods.settings import MethodSettings
 
 class Settings(MethodSettings):
     question = "What is the cheapest plan?"
-    most_threads = 64
     takes_weather_years = True
 
     worst_weight: float = Field(0, ge=0, lt=1)

@@ -114,7 +114,7 @@ def linearise(
     stiffness = z / room
     curvature = stiffness @ _with_entries(limits, limits.data**2)
     curvature[curvature == 0] = FREE_CURVATURE
-    misses = part, point, equation_miss, limit_miss, cost_miss, curvature
+    misses = part, point, equation_miss, limit_miss.astype(np.float32), cost_miss, curvature
     if part.is_border:
         return Linearised(*misses, None, part.shares.T, part.equation_links), (standing, curvature)
     weighted = _by_row(part.limit_links, stiffness)

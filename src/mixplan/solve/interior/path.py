@@ -12,14 +12,22 @@ import numpy as np
 from mixplan.solve.interior import newton
 from mixplan.solve.interior.border import Border, fronts_of
 from mixplan.solve.interior.newton import Point, Standing, Trial
+from mixplan.solve.interior.parking import return_free_memory
 from mixplan.solve.interior.segments import Split
 from mixplan.solve.interior.start import border_start, segment_start, sizes_of
 from mixplan.solve.interior.workers import Workers
 
 TO_THE_EDGE = 0.9
-MOST_CORRECTORS = 2
+MOST_CORRECTORS = 3
 SMALL = 1e-3
 """Of the usual amount: what a row's terms count as at least, when its miss is judged."""
+
+
+class Position(NamedTuple):
+    """By part, the handle of its point and what it has told of it."""
+
+    points: list[Any]
+    told: list[np.ndarray]
 
 
 class _Way(NamedTuple):
@@ -33,8 +41,7 @@ class CentralPath:
     def __init__(self, split: Split, workers: Workers, pool: ThreadPoolExecutor) -> None:
         self.split, self.sizes, self.workers, self._pool = split, sizes_of(split), workers, pool
         self.parts, self._fronts = workers.place(split.parts), fronts_of(split)
-        self.points: list[Any] = []
-        self._told: list[np.ndarray] = []
+        self.position = Position([], [])
         self._states: list[Any] = []
 
     def start(self) -> None:
@@ -43,22 +50,21 @@ class CentralPath:
         links = newton.told(border, point)
         own = [links[part.links] for part in segments]
         points, told = self.workers.each(segment_start, self.parts[:-1], own, sizes=self.sizes)
-        self.points, self._told = [*points, *self.workers.place([point])], [*told, links]
+        self.position = Position([*points, *self.workers.place([point])], [*told, links])
 
     def resume(self, points: list[Point]) -> None:
-        self.points = self.workers.place(points)
-        self._told = [newton.told(part, point) for part, point in zip(self.split.parts, points, strict=True)]
+        self.position = Position(self.workers.place(points), list(map(newton.told, self.split.parts, points)))
 
     @property
     def links(self) -> np.ndarray:
-        return self._told[-1]
+        return self.position.told[-1]
 
     def look(self) -> Standing:
         """Of the whole, without the cost that presolve has settled. It must come before each `advance`."""
-        self._states = []
-        heard = [*self._to_segments(self.links), self._summed(self._told[:-1])]
+        self.release()
+        heard = [*self._to_segments(self.links), self._summed(self.position.told[:-1])]
         self._states, told = self.workers.each(
-            newton.linearise, self.parts, self.points, heard, unit=SMALL * self.sizes.amount
+            newton.linearise, self.parts, self.position.points, heard, unit=SMALL * self.sizes.amount
         )
         standings, self._blocks = np.array([standing for standing, _ in told]), [block for _, block in told]
         self._standing = Standing(*standings[:, :3].sum(axis=0).tolist(), float(standings[:, 3].max()))
@@ -84,8 +90,8 @@ class CentralPath:
             way = better
             del better
         primal, dual = (min(TO_THE_EDGE * length, 1) for length in (way.primal, way.dual))
-        self.points, self._told = self.workers.each(
-            newton.step, self._states, way.directions, primal=primal, dual=dual
+        self.position = Position(
+            *self.workers.each(newton.step, self._states, way.directions, primal=primal, dual=dual)
         )
         del way
         if should_mend and primal < 1:
@@ -95,14 +101,15 @@ class CentralPath:
     def _mend(self, border: Border, left: float) -> None:
         """A step mends only its own share of the misses. The rest goes too, as far as there is room for that."""
         directions = self._way(border, newton.mend).directions
-        length = min(left, min(self.workers.each(newton.room_for, self.points, directions)[1]) / 2)
-        self.points, self._told = self.workers.each(
-            newton.shift, self.parts, self.points, directions, length=length
+        length = min(left, min(self.workers.each(newton.room_for, self.position.points, directions)[1]) / 2)
+        self.position = Position(
+            *self.workers.each(newton.shift, self.parts, self.position.points, directions, length=length)
         )
 
     def release(self) -> None:
         """Frees the factors."""
         self._states, self._blocks = [], []
+        return_free_memory()
 
     def _way(self, border: Border, aim: Callable[..., Any], *lists: list[Any]) -> _Way:
         aimed, sides = self.workers.each(aim, self._states, *lists)

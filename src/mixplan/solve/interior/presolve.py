@@ -35,6 +35,15 @@ class _Setters:
 
 
 @dataclass(frozen=True)
+class _Forcing:
+    """A row that holds only with all its open columns at their lower bounds, as a build limit of 0 does."""
+
+    row: int
+    columns: np.ndarray
+    factors: np.ndarray
+
+
+@dataclass(frozen=True)
 class _Totals:
     """Columns that are replaced by the rest of their equations, and where else they stood."""
 
@@ -55,8 +64,8 @@ class Presolved:
         self.program, self._cost = program, cost
         self.lower, self.upper = (side.copy() for side in program.column_bounds())
         self.is_kept = np.ones(len(program.rows), bool)
-        self._setters: list[_Setters] = []
-        while self._take_bounds():
+        self._setters: list[_Setters | _Forcing] = []
+        while self._take_bounds() or self._force():
             pass
         self.is_open = self.lower < self.upper
         self.is_timed = np.zeros(len(program.rows), bool)
@@ -97,6 +106,11 @@ class Presolved:
         reduced = self._cost - duals @ matrix
         for setters in reversed(self._setters):
             left = reduced[setters.columns]
+            if isinstance(setters, _Forcing):
+                duals[setters.row] = min((left / setters.factors).min(), 0)
+                own = matrix[[setters.row]]
+                reduced[own.indices] -= duals[setters.row] * own.data
+                continue
             holds = np.where(setters.is_lower, left > 0, left < 0)
             rows = setters.rows[holds]
             duals[rows] = left[holds] / setters.factors[holds]
@@ -137,6 +151,16 @@ class Presolved:
             raise NoPlanError
         self.upper[columns] = np.where(most - least < ROUNDING * size, least, most)
         return True
+
+    def _force(self) -> bool:
+        rows = self.program.rows_where(lambda family: family.role == "limit" and not is_in_time(family))
+        part, lower, upper = self.open_part(rows := rows[self.is_kept[rows]])
+        is_forcing = np.isinf(lower) & (part @ self.lower == upper) & (part.minimum(0).sum(axis=1) == 0)
+        for at in np.flatnonzero(is_forcing).tolist():
+            own = part[[at]]
+            self._setters.append(_Forcing(rows[at], own.indices, own.data))
+            self.upper[own.indices], self.is_kept[rows[at]] = self.lower[own.indices], False
+        return bool(is_forcing.any())
 
     def _is_in_timed_rows(self, is_asked: np.ndarray) -> np.ndarray:
         matrix, found = self.program.matrix, np.zeros(len(is_asked), bool)

@@ -1,14 +1,17 @@
 """The least cost over many hours, with a bound below which no plan can lie."""
 
 import logging
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from time import monotonic
+from typing import NamedTuple
 
 import numpy as np
 
 from mixplan.progress import heartbeat
 from mixplan.solve.interior.checkpoint import Checkpoint
+from mixplan.solve.interior.parking import parked
 from mixplan.solve.interior.path import SMALL, CentralPath
 from mixplan.solve.interior.polish import polished
 from mixplan.solve.interior.presolve import NoPlanError, Presolved
@@ -24,6 +27,10 @@ EXACT = 1e-9
 MOST_ROUNDS = 300
 STALLED_AFTER = 25
 """Rounds in which neither the gap nor the miss has halved."""
+ROUNDS_TO_OPERATE = 7
+"""Operating a plan day by day takes about as long as so many."""
+PARKED_FROM = 2_000_000
+"""Columns."""
 SECONDS_BETWEEN_REPORTS = 10
 NEGLIGIBLE = 1e-7
 """Of the usual amount, within which a value is taken to be at its bound."""
@@ -41,13 +48,16 @@ def interior_search(
         return Solution("infeasible")
     with ThreadPoolExecutor(context.threads) as pool, workers_at(context.solver.workers, pool) as workers:
         search = _Search(presolved, CentralPath(split(presolved), workers, pool), context, cost)
-        try:
-            solution = search.run(gap, deadline)
-        except np.linalg.LinAlgError:
-            solution = None
+        solution = search.run(gap, deadline)
     if not solution or solution.status != "time_limit":
         search.checkpoint.remove()
     return solution
+
+
+class _Stop(NamedTuple):
+    bound: float
+    has_plan: bool
+    is_late: bool
 
 
 class _Search:
@@ -57,34 +67,51 @@ class _Search:
         self._reported = monotonic()
 
     def run(self, wanted: float, deadline: float) -> Solution | None:
-        path, offset, first = self._path, self._presolved.offset, self._begin()
-        started, bound, least, halved = monotonic(), -np.inf, np.full(2, np.inf), first
-        for number in range(first, MOST_ROUNDS):
-            standing = path.look()
-            if not np.isfinite([standing.cost, standing.products, standing.miss]).all():
+        presolved, rounds = self._presolved, self._rounds(wanted, deadline, self._presolved.offset)
+        idle = [presolved, presolved.program] if len(presolved.program.columns) >= PARKED_FROM else []
+        while True:
+            with parked(idle, self._context.checkpoints):
+                stop = next(rounds, None)
+                self._path.release()
+            if not stop:
                 return None
+            solution = self._plan(stop.bound) if stop.has_plan else None
+            if solution and solution.gap <= max(wanted, self._context.solver.gap):
+                return solution
+            if stop.is_late:
+                return replace(solution, status="time_limit") if solution else Solution("time_limit")
+
+    def _rounds(self, wanted: float, deadline: float, offset: float) -> Iterator[_Stop]:
+        """Stops where a plan is worth operating, and ends on the last one when time is up or it gets no further."""
+        path, first = self._path, self._begin()
+        started, bound, least, halved = monotonic(), -np.inf, np.full(2, np.inf), first
+        last_plan, is_late = None, False
+        for number in range(first, MOST_ROUNDS):
+            try:
+                standing = path.look()
+            except np.linalg.LinAlgError:
+                break
+            if not np.isfinite(progress := np.array([standing.products, standing.miss])).all():
+                break
             cost, bound = standing.cost + offset, max(bound, standing.bound + offset)
-            is_plan, gap = standing.miss < TOLERANCE / 10, _gap(cost, bound)
+            last_plan = path.position if (is_plan := standing.miss < TOLERANCE / 10) else last_plan
             self._report(number, cost if is_plan else None, bound)
-            if (is_lower := np.array([standing.products, standing.miss]) < least / 2).any():
-                least, halved = np.where(is_lower, [standing.products, standing.miss], least), number
+            if (is_lower := progress < least / 2).any():
+                least, halved = np.where(is_lower, progress, least), number
             rounds_left = (deadline - monotonic()) / (monotonic() - started) * (number - first + 1)
-            is_late = rounds_left < (5 if is_plan else 0)
-            is_stalled = number - halved > STALLED_AFTER or standing.products < 1e-3 * wanted * abs(cost)
-            if is_plan and (gap <= wanted or is_late or is_stalled):
-                solution = self._plan(bound)
-                if solution and solution.gap <= max(wanted, self._context.solver.gap):
-                    return solution
-                if is_late:
-                    return replace(solution, status="time_limit") if solution else Solution("time_limit")
+            if is_late := rounds_left < ROUNDS_TO_OPERATE * bool(last_plan):
+                break
+            if number - halved > STALLED_AFTER or standing.products < 1e-3 * wanted * abs(cost):
+                break
+            if is_plan and _gap(cost, bound) <= wanted:
+                yield _Stop(bound, has_plan=True, is_late=False)
                 path.look()
-            if is_late or is_stalled:
-                return Solution("time_limit") if is_late else None
             weight = path.split.slots * min(standing.products / (abs(cost) or 1), 1)
             path.advance(max(weight, 1), should_mend=not is_plan)
             if self.checkpoint.is_due:
-                self.checkpoint.save(path.workers.fetch(path.points), number + 1)
-        return None
+                self.checkpoint.save(path.workers.fetch(path.position.points), number + 1)
+        path.position = last_plan or path.position
+        yield _Stop(bound, bool(last_plan), is_late)
 
     def _begin(self) -> int:
         if not (kept := self.checkpoint.load()):
@@ -105,13 +132,12 @@ class _Search:
     def _plan(self, bound: float) -> Solution | None:
         """Operated day by day, and checked against the program as it was given."""
         path, presolved, program = self._path, self._presolved, self._presolved.program
-        path.release()
         segments, leeway = path.split.parts[:-1], self._leeway()
         with heartbeat("operating the plan, day by day"):
             _, values = path.workers.each(
                 polished,
                 path.parts[:-1],
-                path.points[:-1],
+                path.position.points[:-1],
                 [path.links[part.links] for part in segments],
                 [np.array(leeway)[:, part.links] for part in segments],
                 sizes=path.sizes,
@@ -121,7 +147,7 @@ class _Search:
         for part, origin, point, own in zip(
             path.split.parts,
             path.split.origins,
-            path.workers.fetch(path.points),
+            path.workers.fetch(path.position.points),
             [*values, path.links],
             strict=True,
         ):

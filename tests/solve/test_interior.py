@@ -1,0 +1,174 @@
+"""The search over time, against one solve of the whole program."""
+
+import logging
+import os
+import signal
+
+import numpy as np
+import pytest
+from support.audit import audit
+from support.cases import by, solve
+from support.generated_grids import loaded_grid
+from support.generated_systems import generated_problem
+from support.proofs import assert_proved, bound_proved_by
+from support.public import REPOSITORY
+
+import mixplan
+from mixplan.model.build import build
+from mixplan.solve import least_cost
+from mixplan.solve.interior import checkpoint, search
+from mixplan.solve.interior.path import CentralPath
+from mixplan.solve.interior.search import EXACT, interior_search
+from mixplan.solve.least_cost import LONG
+from mixplan.solve.solver import Context, Solver
+from mixplan.solve.spec import SolverSpec
+
+TIES = [{}, {"system.co2_peak_year": 2030}, {"coal_plant.co2": 0, "grid.co2": 0, "system.co2_cap": 0}]
+
+
+def optimum(program):
+    return Solver.of(program, Context()).solve().objective
+
+
+@pytest.mark.parametrize("seed", range(9))
+def test_it_ends_at_the_least_cost_with_duals_that_prove_it(tmp_path, seed):
+    program = build(generated_problem(tmp_path, seed, hours=48, **TIES[seed % 3]))
+    found = interior_search(program, Context(), EXACT)
+    assert found.objective == pytest.approx(optimum(program), rel=1e-7)
+    assert_proved(program, found)
+
+
+def test_it_serves_an_economy():
+    program = build(mixplan.load_case(REPOSITORY / "resources/economy/case.yaml"))
+    assert interior_search(program, Context(), EXACT).objective == pytest.approx(optimum(program), rel=1e-7)
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    for name in ("LONG", "SMALL", "HUGE"):
+        monkeypatch.setattr(least_cost, name, 0)
+    monkeypatch.setattr(search, "PARKED_FROM", 0)
+
+
+@pytest.mark.parametrize("seed", range(14))
+def test_the_optimum_lies_between_bound_and_cost_and_the_dispatch_keeps_every_rule(
+    tmp_path, as_if_large, seed
+):
+    case = loaded_grid(tmp_path, seed, days=4, time={"days": 2} if seed % 3 == 1 else None)
+    tables, least = mixplan.run(case, solver={"gap": 0.02}, operate=False, threads=2), optimum(build(case))
+    plan = tables["summary"].iloc[0]
+    assert plan["bound"] < least < plan["cost"]
+    assert plan["gap"] == pytest.approx(1 - plan["bound"] / plan["cost"])
+    assert (plan["status"], plan["gap"] <= 0.02) == ("optimal", True)
+    audit(case, tables)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_duals_prove_the_bound_on_the_program_as_it_was_given(tmp_path, seed):
+    program = build(loaded_grid(tmp_path, seed))
+    found = interior_search(program, Context(SolverSpec(gap=0.01)), 0.01)
+    assert bound_proved_by(program, found.duals) >= found.objective * (1 - found.gap) * (1 - 1e-8)
+
+
+def test_out_of_time_it_gives_its_best_plan_with_a_true_gap(tmp_path, monkeypatch):
+    program, clock, look = build(loaded_grid(tmp_path, 0)), [0.0], CentralPath.look
+
+    def slow_look(path):
+        clock[0] += 1
+        return look(path)
+
+    monkeypatch.setattr(CentralPath, "look", slow_look)
+    monkeypatch.setattr(search, "monotonic", lambda: clock[0])
+    found = interior_search(program, Context(SolverSpec(time_limit=18)), EXACT)
+    assert (found.status, clock[0] <= 18) == ("time_limit", True)
+    assert found.objective * (1 - found.gap) < optimum(program) < found.objective
+    assert not interior_search(program, Context(SolverSpec(time_limit=1)), EXACT).found
+
+
+def after_rounds(monkeypatch, count, event):
+    advance, rounds = CentralPath.advance, []
+
+    def counted(path, *arguments, **keys):
+        rounds.append(None)
+        if len(rounds) == count:
+            event()
+        advance(path, *arguments, **keys)
+
+    monkeypatch.setattr(CentralPath, "advance", counted)
+    return rounds
+
+
+def test_a_search_that_was_stopped_goes_on_from_its_last_round(tmp_path, monkeypatch, caplog):
+    def stop():
+        raise KeyboardInterrupt
+
+    program, context = build(loaded_grid(tmp_path, 0)), Context(checkpoints=tmp_path / "kept")
+    monkeypatch.setattr(checkpoint.Checkpoint, "is_due", True)
+    unbroken = interior_search(program, Context(), 1e-4)
+    after_rounds(monkeypatch, 9, stop)
+    with pytest.raises(KeyboardInterrupt):
+        interior_search(program, context, 1e-4)
+    with caplog.at_level(logging.INFO):
+        assert interior_search(build(loaded_grid(tmp_path / "other", 3)), context, 1e-4).found
+        assert "going on" not in caplog.text
+        resumed = interior_search(program, context, 1e-4)
+    assert "going on from round 8" in caplog.text
+    assert resumed.objective == pytest.approx(unbroken.objective, rel=1e-12)
+    assert not list(context.checkpoints.iterdir())
+
+
+def test_a_cluster_that_loses_a_worker_finds_the_same_plan(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    program = build(loaded_grid(tmp_path, 0))
+    alone = interior_search(program, Context(SolverSpec(gap=0.01)), 0.01)
+    options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}
+    with distributed.LocalCluster(**options) as cluster, distributed.Client(cluster) as client:
+        processes, held = client.run(os.getpid), []
+
+        def kill():
+            address, keys = max(client.has_what().items(), key=lambda item: len(item[1]))
+            held.extend(keys)
+            os.kill(processes[address], signal.SIGKILL)
+
+        rounds = after_rounds(monkeypatch, 4, kill)
+        spread = interior_search(
+            program, Context(SolverSpec(gap=0.01, workers=cluster.scheduler_address)), 0.01
+        )
+    assert held and len(rounds) > 4
+    assert (spread.objective, spread.gap) == pytest.approx((alone.objective, alone.gap), rel=1e-6)
+
+
+def test_gurobi_operates_the_days_to_the_same_cost(tmp_path, monkeypatch):
+    pytest.importorskip("gurobipy")
+    monkeypatch.setattr("mixplan.solve.interior.polish.LEAST_COLUMNS", 0)
+    program = build(generated_problem(tmp_path, 2))
+    found = interior_search(program, Context(SolverSpec(name="gurobi")), EXACT)
+    assert found.objective == pytest.approx(optimum(program), rel=1e-7)
+
+
+def long_case(folder, **rows):
+    """100 MW, but 160 in one hour of every 25, which is about 350 hours of the year."""
+    load = np.where(np.arange(LONG + 16) % 25, 100, 160)
+    rows |= {
+        "base.investment": 1000,
+        "base.variable_cost": 1,
+        "peak.investment": 100,
+        "peak.variable_cost": 2,
+    }
+    keys = {"series": {"load": load}, "periods": [2030, 2031], "end": 2031}
+    return solve(folder, {"base": "dispatchable", "peak": "dispatchable"}, rows, **keys)
+
+
+def test_a_long_series_gets_the_plan_of_the_screening_curve(tmp_path):
+    # Base costs 900 more to build and 1 less to run, so it pays from 450 hours in each of the two years.
+    tables = long_case(tmp_path)
+    assert by(tables["capacity"], "new", "technology") == pytest.approx({"base": 100, "peak": 60})
+    prices = tables["prices"]
+    assert (prices["price"] * prices["load"]) @ prices["weight"] == pytest.approx(
+        tables["summary"]["cost"].item()
+    )
+
+
+def test_a_long_series_that_cannot_be_met_is_explained(tmp_path):
+    with pytest.raises(mixplan.MixplanError, match="20 MW"):
+        long_case(tmp_path, **{"base.capacity_limit": 100, "peak.capacity_limit": 40})
