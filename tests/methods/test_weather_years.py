@@ -56,7 +56,7 @@ def test_a_store_carries_nothing_from_one_year_to_another(tmp_path):
 
 @pytest.mark.parametrize("seed", [0, 3])
 def test_the_search_over_time_agrees_with_one_solve(tmp_path, monkeypatch, seed):
-    case = loaded_grid(tmp_path, seed, days=3, step="365h", time={"mode": "years"})
+    case = loaded_grid(tmp_path, seed, days=4, start="2021-12-30", time={"mode": "years"})
     whole = mixplan.run(case, settings={"worst_weight": 0.3, "worst_share": 0.5})
     monkeypatch.setattr(least_cost, "LONG", 0)
     monkeypatch.setattr(least_cost, "Benders", None)

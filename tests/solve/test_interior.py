@@ -103,8 +103,8 @@ def test_a_search_that_was_stopped_goes_on_from_its_last_round(tmp_path, monkeyp
         raise KeyboardInterrupt
 
     program, context = build(loaded_grid(tmp_path, 0)), Context(checkpoints=tmp_path / "kept")
-    monkeypatch.setattr(checkpoint.Checkpoint, "is_due", True)
     unbroken = interior_search(program, Context(), 1e-4)
+    monkeypatch.setattr(checkpoint.Checkpoint, "is_due", True)
     after_rounds(monkeypatch, 9, stop)
     with pytest.raises(KeyboardInterrupt):
         interior_search(program, context, 1e-4)
@@ -119,6 +119,7 @@ def test_a_search_that_was_stopped_goes_on_from_its_last_round(tmp_path, monkeyp
 
 def test_a_cluster_that_loses_a_worker_finds_the_same_plan(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("mixplan.solve.interior.segments.LEAST_SEGMENTS", 1)
     program = build(loaded_grid(tmp_path, 0))
     alone = interior_search(program, Context(SolverSpec(gap=0.01)), 0.01)
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}

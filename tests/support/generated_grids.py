@@ -8,7 +8,7 @@ from support.cases import write_case
 ZONES = ["north", "middle", "south"]
 
 
-def generated_grid(folder, seed, days=3, time=None, step="h", **changes):
+def generated_grid(folder, seed, days=3, time=None, start="2021-01-01", **changes):
     random = np.random.default_rng(seed)
     steps, size = 24 * days, 10 ** random.uniform(1.5, 4.5)
 
@@ -107,7 +107,7 @@ def generated_grid(folder, seed, days=3, time=None, step="h", **changes):
         "investment": "annuity",
         "period_values": "first",
     }
-    keys |= commitment | {"time": time or {"mode": "full"}, "step": step, "start": "2021-01-01"}
+    keys |= commitment | {"time": time or {"mode": "full"}, "start": start}
     return write_case(folder, technologies, rows | changes, series, **keys)
 
 

@@ -27,6 +27,8 @@ EXACT = 1e-9
 MOST_ROUNDS = 300
 STALLED_AFTER = 25
 """Rounds in which neither the gap nor the miss has halved."""
+DIVERGED = 1e6
+"""Times the least distance from the optimum so far. That is what a program without a plan does."""
 ROUNDS_TO_OPERATE = 7
 """Operating a plan day by day takes about as long as so many."""
 PARKED_FROM = 2_000_000
@@ -91,7 +93,8 @@ class _Search:
                 standing = path.look()
             except np.linalg.LinAlgError:
                 break
-            if not np.isfinite(progress := np.array([standing.products, standing.miss])).all():
+            progress = np.array([standing.products, standing.miss])
+            if not (np.isfinite(progress).all() and standing.products <= DIVERGED * least[0]):
                 break
             cost, bound = standing.cost + offset, max(bound, standing.bound + offset)
             last_plan = path.position if (is_plan := standing.miss < TOLERANCE / 10) else last_plan
