@@ -6,6 +6,7 @@ import signal
 
 import numpy as np
 import pytest
+from support import random_cases
 from support.audit import audit
 from support.cases import by, solve
 from support.generated_grids import loaded_grid
@@ -47,20 +48,21 @@ def test_it_serves_an_economy():
 def as_if_large(monkeypatch):
     for name in ("LONG", "SMALL", "HUGE"):
         monkeypatch.setattr(least_cost, name, 0)
+    monkeypatch.setattr(least_cost, "Benders", None)
     monkeypatch.setattr(search, "PARKED_FROM", 0)
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_optimum_lies_between_bound_and_cost_and_the_dispatch_keeps_every_rule(
     tmp_path, as_if_large, seed
 ):
-    case = loaded_grid(tmp_path, seed, days=4, time={"days": 2} if seed % 3 == 1 else None)
+    case = mixplan.load_case(random_cases.write(tmp_path, written := random_cases.grid(seed)))
     tables, least = mixplan.run(case, solver={"gap": 0.02}, operate=False, threads=2), optimum(build(case))
     plan = tables["summary"].iloc[0]
     assert plan["bound"] < least < plan["cost"]
     assert plan["gap"] == pytest.approx(1 - plan["bound"] / plan["cost"])
     assert (plan["status"], plan["gap"] <= 0.02) == ("optimal", True)
-    audit(case, tables)
+    assert audit(written, tables, case.slots.profiles, case.slots.calendar) == []
 
 
 @pytest.mark.parametrize("seed", range(4))

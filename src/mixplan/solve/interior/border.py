@@ -14,7 +14,7 @@ from scipy import linalg, sparse
 from mixplan.solve.interior.segments import Part, Split
 from mixplan.solve.program import NONE
 
-SHIFT = 1e-13
+SHIFT = 1e-15
 """On the scaled diagonal, so that rows which repeat each other can be factorised."""
 
 Block = tuple[np.ndarray, np.ndarray]
@@ -32,10 +32,10 @@ class Front:
 
 def fronts_of(split: Split) -> list[list[Front]]:
     *segments, border = split.parts
-    pattern, count = abs(_symmetric(border, np.ones(len(border.cost)))), len(border.cost)
+    pattern, count = abs(_symmetric(border, np.ones(len(border.cost)), 0)), len(border.cost)
     chains = _only_under(len(split.periods), [(part.links, part.chain) for part in segments])
     # A row that has columns in the border may have nothing to pivot on without them.
-    chains[:count], chains[np.diff(pattern.indptr) > 0] = NONE, NONE
+    chains[:count], chains[count + border.equations.nonzero()[0]] = NONE, NONE
     period_of_chain = {part.chain: part.period for part in segments}
     first = _level(chains, pattern, [(part.links, part.chain) for part in segments])
     under_periods = [(front.further, period_of_chain[chain]) for chain, front in first.items()]
@@ -79,9 +79,12 @@ def _level(
     return fronts
 
 
-def _symmetric(border: Part, curvature: np.ndarray) -> sparse.csr_array:
+def _symmetric(border: Part, curvature: np.ndarray, give: float) -> sparse.csr_array:
     rows = border.equations
-    return sparse.block_array([[sparse.diags_array(-curvature), rows.T], [rows, None]], format="csr")
+    return sparse.block_array(
+        [[sparse.diags_array(-curvature), rows.T], [rows, give * sparse.eye_array(rows.shape[0])]],
+        format="csr",
+    )
 
 
 class _Eliminated:
@@ -100,7 +103,7 @@ class _Eliminated:
             pivots /= largest
             pivots /= largest[:, np.newaxis]
             self._sizes /= largest
-        pivots[np.diag_indices(count)] += np.where(front.own < columns, -SHIFT, SHIFT)
+        pivots[np.diag_indices(count)] += SHIFT * (front.own >= columns)
         self._factors = linalg.lu_factor(pivots, check_finite=False)
         self.effect = self.solve(dense[:count, count:])
         self.rest = front.further, dense[count:, count:] - dense[count:, :count] @ self.effect
@@ -117,10 +120,14 @@ class Border:
         levels: list[list[Front]],
         curvature: np.ndarray,
         blocks: list[np.ndarray],
+        give: float,
         pool: Executor,
     ) -> None:
-        """`blocks` are the segments' Schur complements."""
-        matrix, self._fronts = _symmetric(split.parts[-1], curvature), list[_Eliminated]()
+        """`blocks` are the segments' Schur complements.
+
+        A row yields by `give` times the change in its dual. That keeps the duals finite where two rules leave no room.
+        """
+        matrix, self._fronts = _symmetric(split.parts[-1], curvature, give), list[_Eliminated]()
         below = [(part.links, block) for part, block in zip(split.parts[:-1], blocks, strict=True)]
         for fronts in levels:
             done = list(

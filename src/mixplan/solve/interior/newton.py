@@ -145,7 +145,7 @@ def predict(state: Linearised) -> tuple[Aimed, np.ndarray]:
 
 
 def mend(state: Linearised) -> tuple[Aimed, np.ndarray]:
-    """The least move that makes every row hold."""
+    """The least move that makes every row hold, and every column's cost."""
     return _aim(state, np.zeros(len(state.point.z), np.float32))
 
 
@@ -188,26 +188,26 @@ def follow(state: Linearised, aimed: Aimed, links: np.ndarray) -> tuple[Directio
         rise = part.limits @ x + part.limit_links @ links
     direction = Direction(x, y, rise - state.limit_miss, aimed.change)
     dual = _dual_change(state, direction)
-    primal_fall, dual_fall = -(direction.room / room).min(initial=-1e-9), -(dual / z).min(initial=-1e-9)
     growth = np.array([direction.room @ z, room @ dual, direction.room @ dual])
-    return direction, Reach(1 / primal_fall, 1 / dual_fall, growth)
+    return direction, Reach(_longest(room, direction.room), _longest(z, dual), growth)
 
 
-def step(state: Linearised, direction: Direction, primal: float, dual: float) -> tuple[Point, np.ndarray]:
-    x, y, room, z = state.point
+def room_for(state: Linearised, point: Point, direction: Direction) -> tuple[None, tuple[float, float]]:
+    """The longest primal and dual steps from another point."""
+    return None, (_longest(point.room, direction.room), _longest(point.z, _dual_change(state, direction)))
+
+
+def step(
+    state: Linearised, point: Point, direction: Direction, primal: float, dual: float
+) -> tuple[Point, np.ndarray]:
+    x, y, room, z = point
     z = z + dual * _dual_change(state, direction)
     point = Point(x + primal * direction.x, y + dual * direction.y, room + primal * direction.room, z)
     return point, told(state.part, point)
 
 
-def room_for(point: Point, direction: Direction) -> tuple[None, float]:
-    return None, 1 / -(direction.room / point.room).min(initial=-1e-9)
-
-
-def shift(part: Part, point: Point, direction: Direction, length: float) -> tuple[Point, np.ndarray]:
-    """The columns alone."""
-    point = point._replace(x=point.x + length * direction.x, room=point.room + length * direction.room)
-    return point, told(part, point)
+def _longest(values: np.ndarray, change: np.ndarray) -> float:
+    return float(-1 / (change / values).min(initial=-1e-9))
 
 
 def _dual_change(state: Linearised, direction: Direction) -> np.ndarray:

@@ -19,6 +19,7 @@ from mixplan.solve.interior.workers import Workers
 
 TO_THE_EDGE = 0.9
 MOST_CORRECTORS = 3
+GIVE = 1e-9
 SMALL = 1e-3
 """Of the usual amount: what a row's terms count as at least, when its miss is judged."""
 
@@ -67,13 +68,15 @@ class CentralPath:
             newton.linearise, self.parts, self.position.points, heard, unit=SMALL * self.sizes.amount
         )
         standings, self._blocks = np.array([standing for standing, _ in told]), [block for _, block in told]
-        self._standing = Standing(*standings[:, :3].sum(axis=0).tolist(), float(standings[:, 3].max()))
+        cost, bound, products, misses = standings.T
+        self._standing = Standing(cost.sum(), bound.sum(), products.sum(), misses.max())
         return self._standing
 
     def advance(self, border_weight: float, should_mend: bool) -> None:
         """The border's limits count `border_weight` times, so that the fleet is not hemmed in by its slots."""
         *blocks, curvature = self._blocks
-        border, self._blocks = Border(self.split, self._fronts, curvature, blocks, self._pool), []
+        give = GIVE * self.sizes.amount / (self.sizes.price * self.split.slots)
+        border, self._blocks = Border(self.split, self._fronts, curvature, blocks, give, self._pool), []
         weights = [*[1.0] * len(blocks), border_weight]
         way, products = self._way(border, newton.predict), self._standing.products
         primal, dual = min(way.primal, 1), min(way.dual, 1)
@@ -90,21 +93,21 @@ class CentralPath:
             way = better
             del better
         primal, dual = (min(TO_THE_EDGE * length, 1) for length in (way.primal, way.dual))
-        self.position = Position(
-            *self.workers.each(newton.step, self._states, way.directions, primal=primal, dual=dual)
-        )
+        self._step(way.directions, primal, dual)
         del way
-        if should_mend and primal < 1:
-            self._mend(border, 1 - primal)
+        if should_mend:
+            self._mend(border, 1 - np.array([primal, dual]))
         self._states = []
 
-    def _mend(self, border: Border, left: float) -> None:
+    def _mend(self, border: Border, left: np.ndarray) -> None:
         """A step mends only its own share of the misses. The rest goes too, as far as there is room for that."""
         directions = self._way(border, newton.mend).directions
-        length = min(left, min(self.workers.each(newton.room_for, self.position.points, directions)[1]) / 2)
-        self.position = Position(
-            *self.workers.each(newton.shift, self.parts, self.position.points, directions, length=length)
-        )
+        _, longest = self.workers.each(newton.room_for, self._states, self.position.points, directions)
+        self._step(directions, *np.minimum(left, np.min(longest, axis=0) / 2).tolist())
+
+    def _step(self, directions: list[Any], primal: float, dual: float) -> None:
+        lists = self._states, self.position.points, directions
+        self.position = Position(*self.workers.each(newton.step, *lists, primal=primal, dual=dual))
 
     def release(self) -> None:
         """Frees the factors."""

@@ -110,7 +110,7 @@ class _Search:
                 yield _Stop(bound, has_plan=True, is_late=False)
                 path.look()
             weight = path.split.slots * min(standing.products / (abs(cost) or 1), 1)
-            path.advance(max(weight, 1), should_mend=not is_plan)
+            path.advance(max(weight, 1), should_mend=not is_plan or standing.bound == -np.inf)
             if self.checkpoint.is_due:
                 self.checkpoint.save(path.workers.fetch(path.position.points), number + 1)
         path.position = last_plan or path.position
