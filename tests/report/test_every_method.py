@@ -24,6 +24,23 @@ CASES = {
         "technologies": {"hydro": "dispatchable"},
         "rows": {"system.demand": 8760, "hydro.existing": 5, "hydro.build_limit": 0},
     },
+    "zones with a line, water, exports and a plant that closes": {
+        "technologies": {
+            "coal": {"kind": "dispatchable", "may_retire": True},
+            "wind": {"kind": "variable", "series": "wind"},
+            "dam": {"kind": "reservoir", "zones": ["west"]},
+            "sales": {"kind": "export", "zones": ["east"]},
+        },
+        "rows": {"coal@east.existing": 300, "coal.build_limit": 0, "coal.fixed_cost": 4e4, "coal.co2": 1}
+        | {"coal.variable_cost": (30, 40, 50), "wind.investment": (1e6, 1.5e6, 2e6), "wind.lifetime": 20}
+        | {"wind@east.investment": (2e6, 2.5e6, 3e6), "dam.existing": 30, "dam.build_limit": 0}
+        | {"dam.volume": 900, "dam.inflow": 1e5, "sales.revenue": 45, "sales.capacity_limit": 10}
+        | {"link.existing": 20, "link.investment": 3e5, "link.lifetime": 40, "system.lost_load_cost": 3000},
+        "series": {"load": 50 + 10 * np.sin(HOURS[:72] / 4).round(2), "wind": WIND[:72]},
+        "zones": ["west", "east"],
+        "lines": {"link": {"from": "west", "to": "east"}},
+        "investment": "annuity",
+    },
 }
 SETTINGS = {
     "least_cost": {},

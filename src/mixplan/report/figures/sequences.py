@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from mixplan.case.areas import AT
 from mixplan.report.charts import (
     INK,
     MOST_PANELS,
@@ -134,6 +135,10 @@ def credit(results: Results) -> Figure | None:
     table = results.table("credit")
     if table.empty:
         return None
+    if results.zones and "zone" in table:
+        table["technology"] = table["technology"] + AT + table["zone"]
+    misses = (table["credit"] - table["mean_output"]).abs().groupby(table["technology"]).max()
+    table, note = worst_few(table, "technology", misses)
     names = {"history_credit": "history", "credit": "generated", "mean_output": "mean output"}
     data = table.rename(columns=names).melt(
         ["scenario", "technology", "month"], list(names.values()), "basis"
@@ -144,6 +149,7 @@ def credit(results: Results) -> Figure | None:
         "The ELCC: the extra load that each MW lets the first period's fleet carry at the same LOLE. "
         "It is below the mean output where that comes at the wrong hours."
     )
+    caption += note.replace("differ most", "differ most from their mean output")
     return Figure("credit", "Capacity credit by month", caption, data, panels(chart, "technology", data))
 
 
