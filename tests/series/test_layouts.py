@@ -185,7 +185,7 @@ def hours(*values, day="2019-01-01"):
         (hours(1, 2), {"column": "laod"}, "did you mean 'load'"),
         (hours(1, 2), {"year": 2020}, "`year` is 2020, but the file runs from 2019"),
         (["2019-01-01 00:00 CST,1", "2019-01-01 01:00 CST,1"], {}, "CST does not name one time zone"),
-        (["2019-01-01,1", "2019-02-01,2", "2019-03-01,3"], {}, "a step must divide a day"),
+        (["2019-01-01,1", "2019-01-08,2", "2019-01-15,3"], {}, "a step must divide a day"),
     ],
 )
 def test_a_refusal_names_its_cause(tmp_path, rows, settings, cause):

@@ -16,7 +16,7 @@ from mixplan.reading.cells import Cell, Grid, check_size, shown
 from mixplan.reading.sources import Source
 from mixplan.reading.text import fold, read_bytes, tidy
 
-_SECONDS = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
+_SECONDS: dict[str, float] = {"day": 86_400, "hour": 3600, "minute": 60, "second": 1}
 _SECONDS |= {"millisecond": 1e-3, "microsecond": 1e-6, "nanosecond": 1e-9}
 _SINCE = re.compile(
     rf"(?i)({'|'.join(_SECONDS)})s? since (\d+)-(\d+)-(\d+)(?:[ T](\d+):(\d+)(?::([\d.]+))?)? ?(Z|UTC|[-+][\d:]+)?"
