@@ -47,6 +47,7 @@ CONFIG = """studies:
     question: Where is the grid of RTS-GMLC congested, with the fleet as it is?
     scenarios:
       base: {parameters: [no_building.csv], exclude: [battery]}
+    operate: false  # every hour makes 3 million variables
 
   rts_buses_2035:
     case: case.yaml
@@ -54,6 +55,7 @@ CONFIG = """studies:
     question: At which buses should RTS-GMLC build by 2035, within the limits of its grid?
     overrides: {periods: [2035], end: 2039, time: {days: 6}}
     solver: {algorithm: interior, time_limit: 3600}  # simplex is slow to build in a meshed grid
+    operate: false
     default: false
 """
 
