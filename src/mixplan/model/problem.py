@@ -21,7 +21,7 @@ from mixplan.tables import Tables
 from mixplan.usage import note
 
 MOST_OUTPUTS = 20_000_000
-"""Solving takes 2 to 4 kB of memory for each."""
+"""Solving takes 1 to 4 kB of memory for each."""
 
 
 @dataclass(frozen=True)
