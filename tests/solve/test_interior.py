@@ -175,3 +175,17 @@ def test_a_long_series_gets_the_plan_of_the_screening_curve(tmp_path):
 def test_a_long_series_that_cannot_be_met_is_explained(tmp_path):
     with pytest.raises(mixplan.MixplanError, match="20 MW"):
         long_case(tmp_path, **{"base.capacity_limit": 100, "peak.capacity_limit": 40})
+
+
+def test_a_large_frontier_lies_on_the_one_found_by_cuts(tmp_path, monkeypatch):
+    case, settings = loaded_grid(tmp_path, 0), {"objectives": ["co2"], "steps": 2}
+    exact = mixplan.run(case, "frontier", settings)["summary"]
+    monkeypatch.setattr(least_cost, "LONG", 0)
+    monkeypatch.setattr("mixplan.methods.frontier.large_front.LARGE", 0)
+    monkeypatch.setattr("mixplan.methods.frontier.method.Benders", None)
+    large = mixplan.run(case, "frontier", settings)["summary"]
+    assert list(large["co2"]) == pytest.approx(list(exact["co2"]), abs=0.01 * exact["co2"].max())
+    for point in large.itertuples():
+        capped = case.with_values({("system", "co2_budget"): point.co2})
+        assert point.cost >= optimum(build(capped)) * (1 - 1e-7)
+    assert list(large["cost"][:2]) == pytest.approx(list(exact["cost"][:2]), rel=1e-3)

@@ -9,15 +9,21 @@ from mixplan.solve.program import Program
 from mixplan.solve.solver import Solver
 
 
+def shortfalls(program: Program) -> list[sparse.csr_array]:
+    """For load and for reserve, the rows that sum what falls short in each period. Which zone sheds is often a tie."""
+    shape, period = (len(program.periods), len(program.columns)), program.columns["period"].to_numpy()
+    families = map(program.columns_of, ("lost_load", "penalised"))
+    return [
+        sparse.csr_array((np.ones(len(lost)), (period[lost], lost)), shape) for lost in families if len(lost)
+    ]
+
+
 def hold_lost_load(solver: Solver, program: Program, cheapest: np.ndarray) -> None:
     """Otherwise the cleanest plan would be to serve nobody, and to hold no reserve."""
-    for lost in map(program.columns_of, ("lost_load", "penalised")):
-        periods = program.columns["period"].to_numpy()[lost]
-        most = np.bincount(periods, cheapest[lost], len(program.periods))
-        solver.bound_columns(lost, 0, most[periods])
-        # Which zone sheds is often a tie, so it is their sum that is held.
-        if len(lost) > len(most) and most.any():
-            sums = sparse.csr_array((np.ones(len(lost)), (periods, lost)), (len(most), len(program.columns)))
+    for sums in shortfalls(program):
+        most, entries = sums @ cheapest, sums.tocoo()
+        solver.bound_columns(entries.col, 0, most[entries.row])
+        if sums.nnz > len(most) and most.any():
             solver.add_rows(sums[most > 0], upper=most[most > 0])
 
 

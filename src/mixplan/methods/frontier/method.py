@@ -3,6 +3,7 @@ from scipy import sparse
 
 from mixplan.methods.frontier.backcast import backcast, read_observed
 from mixplan.methods.frontier.choice import closeness, pareto_optimal
+from mixplan.methods.frontier.large_front import is_large, large_points
 from mixplan.methods.frontier.measures import cost_shocks
 from mixplan.methods.frontier.pareto_front import ParetoFront, Point, plan_name
 from mixplan.methods.frontier.settings import AND, Settings
@@ -11,6 +12,7 @@ from mixplan.model.build import build
 from mixplan.model.plan import Plan
 from mixplan.model.problem import Problem
 from mixplan.solve.benders import Benders
+from mixplan.solve.least_cost import least_cost
 from mixplan.tables import Tables, merge_tables, with_units
 
 
@@ -28,10 +30,14 @@ def check(problem: Problem, settings: Settings) -> None:
 def search(task: Task[Settings]) -> Tables:
     problem, program, objectives = task.problem, task.programs[MAIN], task.part.split(AND)
     observed = read_observed(task.settings.observed, problem.system) if task.settings.observed else None
-    solver = Benders.of(program, task.context, for_sweep=True)
-    cheapest = solver.solve()
-    if cheapest.found:
-        tables = _tables(task, ParetoFront(solver, problem, objectives, cheapest).points(task.settings.steps))
+    solver = (
+        None if is_large(problem, program, objectives) else Benders.of(program, task.context, for_sweep=True)
+    )
+    cheapest, steps = solver.solve() if solver else least_cost(program, task.context), task.settings.steps
+    if cheapest.found and solver:
+        tables = _tables(task, ParetoFront(solver, problem, objectives, cheapest).points(steps))
+    elif cheapest.found:
+        tables = _tables(task, large_points(program, task.context, cheapest, steps))
     else:
         name = plan_name(objectives, (0,) * len(objectives))
         own = {"objective": task.part, "point": 0, "chosen": False, "closeness": np.nan, "risk": np.nan}
