@@ -14,7 +14,14 @@ from mixplan.reading.money import Money
 from mixplan.series.join import Alignment, join
 from mixplan.series.levels import in_unit
 from mixplan.series.load_profiles import standard_load
-from mixplan.series.quality import clock_change_hint, runs, summary_of_gaps, warn_of_oddities, without_gaps
+from mixplan.series.quality import (
+    clock_change_hint,
+    oddities,
+    runs,
+    summary_of_gaps,
+    warn_of_oddities,
+    without_gaps,
+)
 from mixplan.series.reading.months import monthly_record
 from mixplan.series.reading.series_file import SeriesFile, Tables, table_of
 from mixplan.series.record import Record, in_words
@@ -38,12 +45,16 @@ def read_history(
     faults, records, held = Faults(), {}, units or {}
     wanted = {name: held.get(name, "MW" if is_load(name) else "share") for name in series}
     tables: Tables = {}
+    odd: dict[str, dict[str, str]] = {}
     for name, spec in series.items():
         with faults.gathering(), _naming_the_area(name):
             if name == "time":
                 raise InputError("a series cannot be named time, which is the column of stamps")
-            record = without_gaps(_read(spec, tables, name in held, name != kind_of(name)), spec.fill)
+            record = _read(spec, tables, name != kind_of(name))
+            odd[name] = oddities(record) if _is_metered(spec, record) and name not in held else {}
+            record = without_gaps(record, spec.fill)
             records[name] = in_unit(record, spec, wanted[name], "load" if is_load(name) else "inflow", money)
+    warn_of_oddities(odd)
     loads = [record for name, record in records.items() if is_load(name)]
     if loads and not faults and not any(record.values.any() for record in loads):
         faults.add("the load is zero throughout", Place(loads[0].origin))
@@ -65,6 +76,7 @@ def _naming_the_area(series: str) -> Iterator[None]:
 def read_series(spec: SeriesSpec) -> pd.Series:
     """One series as its file has it: in its own unit, by the start of each step, with NaN for a gap."""
     record = _read(spec, {})
+    warn_of_oddities({"": oddities(record)} if _is_metered(spec, record) else {})
     if spec.fill:
         record = without_gaps(record, spec.fill)
     elif gaps := runs(record.values.isna().to_numpy()):
@@ -83,7 +95,11 @@ def describe_series(spec: SeriesSpec) -> str:
     return (read_series(spec) + 0.0).to_csv(float_format="%.15g", lineterminator="\n")
 
 
-def _read(spec: SeriesSpec, tables: Tables, may_be_flat: bool = False, is_of_an_area: bool = False) -> Record:
+def _is_metered(spec: SeriesSpec, record: Record) -> bool:
+    return not (spec.profile or spec.pv or spec.turbine or record.is_monthly)
+
+
+def _read(spec: SeriesSpec, tables: Tables, is_of_an_area: bool = False) -> Record:
     if spec.profile:
         return standard_load(spec)
     table = table_of(spec, tables)
@@ -96,7 +112,4 @@ def _read(spec: SeriesSpec, tables: Tables, may_be_flat: bool = False, is_of_an_
         return pv_output(file, spec.pv)
     if spec.turbine:
         return wind_output(file, spec.turbine)
-    record = file.named()
-    if not may_be_flat:
-        warn_of_oddities(record)
-    return record
+    return file.named()

@@ -6,8 +6,10 @@ import numpy as np
 import pandas as pd
 
 from mixplan.errors import Faults, InputError, Place
+from mixplan.numbers import listed
 from mixplan.reading.units import amount
 from mixplan.series.record import DAY, HOUR, Record, in_words, is_night_of_clock_change
+from mixplan.series.spec import kind_of
 
 log = logging.getLogger(__name__)
 
@@ -96,35 +98,52 @@ def _filled(record: Record, gaps: list[tuple[int, int]]) -> pd.Series:
     return filled.fillna(straight)
 
 
-def warn_of_oddities(record: Record) -> None:
-    if record.values.count() >= FEWEST_VALUES_TO_JUDGE and record.values.nunique() > 1:
-        _warn_of_spikes(record)
-        _warn_of_flat_runs(record)
+def oddities(record: Record) -> dict[str, str]:
+    """A warning for each kind that the series has."""
+    if record.values.count() < FEWEST_VALUES_TO_JUDGE or record.values.nunique() < 2:
+        return {}
+    return {
+        kind: said for kind, said in (("spikes", _spike(record)), ("flat runs", _flat_run(record))) if said
+    }
 
 
-def _warn_of_spikes(record: Record) -> None:
+def warn_of_oddities(by_series: dict[str, dict[str, str]]) -> None:
+    """Of a series that differs by zone, each kind is shown in its first zone, and the others are named."""
+    alike: dict[tuple[str, str], list[str]] = {}
+    for series, found in by_series.items():
+        for kind in found:
+            alike.setdefault((kind_of(series), kind), []).append(series)
+    for (_, kind), (first, *others) in alike.items():
+        log.warning(
+            by_series[first][kind] + (f". There are {kind} in {listed(others)} too" if others else "")
+        )
+
+
+def _spike(record: Record) -> str | None:
     """A spike lies outside the usual range by more than that range is wide."""
     values = record.values
     low, high = values.quantile(0.005, "higher"), values.quantile(0.995, "lower")
     excess = np.maximum(low - values, values - high)
     if count := (excess > (high - low or abs(high) or np.inf)).sum():
         worst = excess.idxmax()
-        log.warning(
+        return (
             f"{record.origin}: a spike of {values[worst]:g} at {record.at(worst)}"
             + (f", and {count - 1} more" if count > 1 else "")
             + f", where 99% of the values lie from {low:g} to {high:g}; "
             "`valid: [LOWEST, HIGHEST]` turns values outside that range into gaps"
         )
+    return None
 
 
-def _warn_of_flat_runs(record: Record) -> None:
+def _flat_run(record: Record) -> str | None:
     repeats = runs(np.diff(record.values.to_numpy()) == 0)
     flat = [(start, count + 1) for start, count in repeats if count >= 5]
     if flat := [run for run in flat if run[1] * record.step >= SHORTEST_FLAT_RUN]:
         start, length = max(flat, key=lambda run: run[1])
-        log.warning(
+        return (
             f"{record.origin}: flat at {record.values.iloc[start]:g} for {in_words(length * record.step)} "
             f"from {record.at(record.values.index[start])}"
             + (f", and for a day or more in {len(flat) - 1} other places" if len(flat) > 1 else "")
             + "; a meter may have stuck"
         )
+    return None

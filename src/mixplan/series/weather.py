@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from mixplan.errors import InputError, Place, unknown
-from mixplan.series.quality import warn_of_oddities, without_gaps
+from mixplan.series.quality import oddities, warn_of_oddities, without_gaps
 from mixplan.series.reading.series_file import SeriesFile
 from mixplan.series.reading.table import folded
 from mixplan.series.record import HOUR, Record, in_words
@@ -100,7 +100,7 @@ def wind_output(file: SeriesFile, turbine: TurbineSpec) -> Record:
 
     curve = _power_curve(turbine.type, file.table.grid.place())
     speed = _checked(file.named(), "wind_speed", file) if file.spec.column else _measured(file, "wind_speed")
-    warn_of_oddities(speed)
+    warn_of_oddities({"wind": oddities(speed)})
     height = turbine.measured_at or _height(file, speed)
     at_hub = wind_speed.hellman(speed.values, height, turbine.hub_height, hellman_exponent=turbine.shear)
     output = power_output.power_curve(at_hub, curve["wind_speed"], curve["value"]) / curve["value"].max()

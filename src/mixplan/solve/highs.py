@@ -56,7 +56,10 @@ class Highs:
         if self._time_limit:
             # For linear programs the clock runs on from one solve to the next.
             self._set(time_limit=self._time_limit + (0 if self._has_integer else self._highs.getRunTime()))
-        self._highs.run()
+        if self._highs.run() == highspy.HighsStatus.kError and self._highs.getModelStatus() == _ENDS.kNotset:
+            # Another user of HiGHS in this process has set the number of threads, which cannot be changed.
+            self._set(threads=0)
+            self._highs.run()
         return self._outcome()
 
     def _outcome(self) -> Outcome:
