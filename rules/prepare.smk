@@ -15,9 +15,21 @@ rule download:
         # `update` keeps the file when all rules are forced, which must work offline too.
         file=update("downloads/{sha256,[0-9a-f]+}/{name}"),
     params:
-        source=lambda wildcards, output: session.downloads[output.file],
+        source=lambda wildcards, output: session.sources[output.file],
     script:
         "../scripts/download.py"
+
+
+rule derive:
+    localrule: True
+    input:
+        lambda wildcards: session.awaited_by(f"derived/{wildcards.digest}/{wildcards.name}.csv"),
+    output:
+        file="derived/{digest,[0-9a-f]+}/{name}.csv",
+    params:
+        source=lambda wildcards, output: session.sources[output.file],
+    script:
+        "../scripts/derive.py"
 
 
 rule parameters:

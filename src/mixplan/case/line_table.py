@@ -20,6 +20,10 @@ TRUTHS |= dict.fromkeys(("false", "no", "n", "0", "否", "-", ""), False)
 
 def read_lines(table: TableFile, zones: Iterable[str]) -> dict[str, tuple[Line, Place]]:
     """As in a parameter table, a zone's letter case does not count."""
+    if table.file.script:
+        raise InputError(
+            "lines are needed before any rule runs, so no script can give them", table.file.script.place
+        )
     spelt = {fold(zone): zone for zone in zones}
     faults, lines = Faults(), dict[str, tuple[Line, Place]]()
     for place, cells in read_listing(table, COLUMNS, required=("line", "from", "to")):

@@ -43,5 +43,6 @@ def _check(study: Study, faults: Faults) -> None:
 
 def _needs_download(study: Study) -> bool:
     return any(
-        source.url and not source.location.exists() for source in nested((study.case, study.entry), Source)
+        source.is_made_by_a_rule and not source.location.exists()
+        for source in nested((study.case, study.entry), Source)
     )

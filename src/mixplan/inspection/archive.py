@@ -106,6 +106,8 @@ def _inputs(studies: list[Study]) -> dict[str, tuple[Path, Path]]:
         if source.package:
             place = Path("packages", source.package, Path(str(source.path)).name)
         inputs[source.label] = source.fetch(), place
+        if source.script:
+            inputs[str(source.seal)] = source.seal, source.seal
     faults = Faults()
     for label, (_, place) in inputs.items():
         if place.is_absolute():

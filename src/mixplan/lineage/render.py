@@ -21,7 +21,7 @@ def as_json(last: Step) -> dict[str, Any]:
 
 
 def _entry(step: Step) -> dict[str, Any]:
-    record = step.record
+    record, derived = step.record, dict(_derived(step.record.stamp.settings))
     return {
         "step": record.title,
         "rule": record.rule,
@@ -34,6 +34,7 @@ def _entry(step: Step) -> dict[str, Any]:
                 "sha256": sha256,
                 "rows": [zone_apart({key: row[key] for key in ROW_FIELDS}) for row in rows],
             }
+            | ({"derived_from": derived[file]} if file in derived else {})
             for file, sha256, rows in _files(step)
         ],
         "series": _series(step),
@@ -102,12 +103,26 @@ def _series_leaves(step: Step, file: str | None) -> list[Branch]:
     return leaves
 
 
+def _derived(settings: Any) -> Iterator[tuple[str, list[str]]]:
+    """Each table that a script has printed, with the script and its inputs."""
+    if isinstance(settings, dict) and isinstance(settings.get("script"), dict) and "path" in settings:
+        parts = [settings["script"], *settings.get("inputs", ())]
+        yield settings["path"], [Source.model_construct(**part).label for part in parts]
+    if isinstance(settings, dict | list):
+        for part in settings.values() if isinstance(settings, dict) else settings:
+            yield from _derived(part)
+
+
 def _files(step: Step) -> Iterator[tuple[str, str | None, list[dict[str, Any]]]]:
     table = step.record.stamp.settings.get("lines")
     lines = table and Source.model_construct(**table["file"]).label
+    derived = dict(_derived(step.record.stamp.settings))
+    used = list(dict.fromkeys([lines, *(row["file"] for row in step.rows)]))
+    for file in used:
+        used += derived.get(file, ())
     for file, sha256 in step.record.stamp.files.items():
         rows = [row for row in step.rows if row["file"] == file]
-        if rows or step.record.rule != "parameters" or file == lines:
+        if file in used or step.record.rule != "parameters":
             yield file, sha256, rows
 
 
@@ -118,16 +133,25 @@ def _branch(step: Step, shown: set[int], with_rows: bool) -> Branch:
     if id(step) in shown:
         return f"{label}, as above", []
     shown.add(id(step))
-    files: list[Branch] = [
-        (
-            f"{file}  (sha256 {str(sha256)[:12]}{f', {len(rows)} of its rows' if rows else ''})",
-            [(describe_row(row), []) for row in rows if with_rows] + _series_leaves(step, file),
-        )
-        for file, sha256, rows in _files(step)
-    ]
-    return label, files + _series_leaves(step, None) + [
-        _branch(earlier, shown, with_rows) for earlier in step.earlier
-    ]
+    earlier = [_branch(earlier, shown, with_rows) for earlier in step.earlier]
+    return label, [*_file_branches(step, with_rows), *_series_leaves(step, None), *earlier]
+
+
+def _file_branches(step: Step, with_rows: bool) -> Iterator[Branch]:
+    derived = dict(_derived(step.record.stamp.settings))
+    behind = {part for parts in derived.values() for part in parts}
+
+    def origin(file: str, count: int = 0) -> Branch:
+        if file in derived:
+            return f"{file}  <- rule derive", [origin(part) for part in derived[file]]
+        sha256 = str(step.record.stamp.files[file])[:12]
+        return f"{file}  (sha256 {sha256}{f', {count} of its rows' if count else ''})", []
+
+    for file, _, rows in _files(step):
+        label, parts = origin(file, len(rows))
+        series = _series_leaves(step, file)
+        if rows or series or file not in behind:
+            yield label, parts + [(describe_row(row), []) for row in rows if with_rows] + series
 
 
 def _lines(branch: Branch, first: str, rest: str) -> Iterator[str]:

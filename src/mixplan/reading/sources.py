@@ -1,7 +1,9 @@
-"""Where an input file comes from: a path, an installed package, or a URL with its checksum."""
+"""Where an input file comes from: a path, an installed package, a URL with its checksum, or a script."""
 
+import hashlib
 import os
 import shutil
+from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path, PurePosixPath
 from typing import Any, Self
@@ -14,7 +16,9 @@ from mixplan.files import checksum, replacing
 from mixplan.reading.strict import Strict
 
 DOWNLOADS = Path("downloads")
+DERIVED = Path("derived")
 LOCAL_COPIES = "MIXPLAN_DATA"
+KINDS = ({"path"}, {"package", "path"}, {"url", "sha256"}, {"script", "path"}, {"script", "inputs", "path"})
 
 
 class Source(Strict):
@@ -22,6 +26,9 @@ class Source(Strict):
     package: str | None = Field(None, pattern=r"^\w+$")
     url: str | None = Field(None, pattern=r"^https?://")
     sha256: str | None = Field(None, pattern=r"^[0-9a-f]{64}$")
+    script: "Source | None" = None
+    """Prints the table, given the paths of the `inputs`. The table's `path` follows from their checksums."""
+    inputs: "tuple[Source, ...] | None" = None
 
     @model_validator(mode="before")
     @classmethod
@@ -31,13 +38,40 @@ class Source(Strict):
         if isinstance(given, dict) and set(given) == {"path"} and isinstance(given["path"], str):
             folder = (info.context or {}).get("folder", Path())
             return {"path": os.path.normpath(folder / given["path"].replace("\\", "/"))}
+        if isinstance(given, dict) and given.get("script") and given.get("path"):
+            raise ValueError("what a script prints has no path of your choosing; list its files under inputs")
         return given
 
     @model_validator(mode="after")
-    def _is_one_of_three_kinds(self) -> Self:
-        if {key for key, value in self if value} not in ({"path"}, {"package", "path"}, {"url", "sha256"}):
-            raise ValueError("a file is a path, {package: NAME, path: PATH} or {url: URL, sha256: CHECKSUM}")
-        return self
+    def _is_of_one_kind(self) -> Self:
+        source = self
+        if self.script and not self.path:
+            if self.script.url or self.script.script:
+                raise ValueError("a script is a path, or {package: NAME, path: PATH}")
+            table = DERIVED / self.digest()[:16] / f"{Path(str(self.script.path)).stem}.csv"
+            source = self.model_copy(update={"path": table.as_posix()})
+        if {key for key, value in source if value} not in KINDS:
+            raise ValueError(
+                "a file is a path, {package: NAME, path: PATH}, {url: URL, sha256: CHECKSUM} "
+                "or {script: PATH, inputs: [FILE, ...]}"
+            )
+        return source
+
+    @property
+    def made_from(self) -> tuple["Source", ...]:
+        return (self.script, *(self.inputs or ())) if self.script else ()
+
+    @property
+    def is_made_by_a_rule(self) -> bool:
+        return bool(self.url or self.script)
+
+    def digest(self) -> str:
+        """The file's checksum or, for what a script prints, one of the script and its inputs."""
+        if self.script:
+            return hashlib.sha256(" ".join(part.digest() for part in self.made_from).encode()).hexdigest()
+        with suppress(InputError, OSError):
+            return self.sha256 or checksum(self.location)
+        return "missing"
 
     @property
     def label(self) -> str:
@@ -50,7 +84,7 @@ class Source(Strict):
 
     @property
     def location(self) -> Path:
-        """Where the file is, or will be once it is downloaded."""
+        """Where the file is, or will be once it is downloaded or derived."""
         if self.url:
             name = PurePosixPath(unquote(urlsplit(self.url).path)).name
             return (
@@ -63,8 +97,18 @@ class Source(Strict):
             raise InputError(f"the package {self.package} is not installed", self.place)
         return Path(next(iter(installed.submodule_search_locations)), str(self.path))
 
+    @property
+    def seal(self) -> Path:
+        """Holds the checksum of what a script has printed."""
+        return self.location.with_suffix(".sha256")
+
     def fetch(self) -> Path:
-        """The file on disk, downloaded first if need be."""
+        """The file on disk, downloaded first if need be. Reading a case never runs a script."""
+        if self.script and not self.location.is_file():
+            cause = "has not run on today's inputs; only `mixplan run` runs a script"
+            raise InputError(cause, self.script.place)
+        if self.script and not (self.seal.is_file() and self.seal.read_text() == checksum(self.location)):
+            raise InputError(f"is not as {self.script.label} printed it; delete it", self.place)
         if self.url and not self.location.is_file():
             self._download()
         if not self.location.is_file():

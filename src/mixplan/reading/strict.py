@@ -104,7 +104,7 @@ def nested(settings: object, kind: type[Spec]) -> Iterator[Spec]:
     """Every section of one kind, at any depth of the settings."""
     if isinstance(settings, kind):
         yield settings
-    elif isinstance(settings, BaseModel | dict):
+    if isinstance(settings, BaseModel | dict):
         for value in dict(settings).values():
             yield from nested(value, kind)
     elif isinstance(settings, list | tuple):

@@ -20,13 +20,15 @@ def check_parameters(studies: Iterable[Study]) -> None:
 
 def gather_parameter_faults(study: Study, faults: Faults) -> None:
     for source in nested((study.case, study.settings), Source):
-        if not source.url:
+        if not source.is_made_by_a_rule:
             with faults.gathering():
                 source.fetch()
     for scenario in study.scenarios:
         with faults.gathering():
             place = study.place("scenarios", scenario, "scale")
             given = prepare.parameters(study, scenario)
+            if any(source.script and not source.location.exists() for source in nested(given, Source)):
+                continue  # The rule `parameters` will check them.
             parameters = resolve(
                 given["system"], given["tables"], given["scale"], place, given["plants"]
             ).parameters

@@ -3,7 +3,7 @@
 import atexit
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -22,6 +22,10 @@ from mixplan.workflow.messages import Heard, exit_on_mistakes, listening, requir
 from mixplan.workflow.recipes.recipe import Recipe, recipe_of
 from mixplan.workflow.reuse import adopt
 from mixplan.workflow.size import Needs, needs_of
+
+
+def _made_by_rules(sources: Iterable[Source]) -> dict[str, Source]:
+    return {str(source.location): source for source in sources if source.is_made_by_a_rule}
 
 
 class Session:
@@ -53,17 +57,24 @@ class Session:
         default = select(self.studies, []) if ("all",) in targets or not named else []
         return with_prerequisites(self.studies, list(dict.fromkeys(named + default)))
 
-    @property
-    def downloads(self) -> dict[str, Source]:
+    @cached_property
+    def sources(self) -> dict[str, Source]:
+        """Those that a rule downloads or derives, by their paths."""
         settings = [(study.case, study.entry, study.settings) for study in self.studies.values()]
-        return {str(source.location): source for source in nested(settings, Source) if source.url}
+        return _made_by_rules(nested(settings, Source))
+
+    def awaited_by(self, path: str) -> list[str]:
+        """The downloads and derived tables from which this one is derived."""
+        from snakemake.io import ancient
+
+        return list(map(ancient, _made_by_rules(self.sources[path].made_from)))
 
     def recipe(self, rule: str) -> Callable[[Any, Any], Recipe]:
         """Asking for `output` keeps Snakemake from storing the recipe, for which it would import pandas."""
         return lambda wildcards, output: self._recipe(rule, wildcards)
 
     def given(self, rule: str) -> Callable[[Any], list[str]]:
-        """Marks a job as due if its record says so, and names the downloads that it must wait for.
+        """Marks a job as due if its record says so, and names the downloads and scripts that it must wait for.
 
         The user's own files are kept from Snakemake, which would go by their times, and which fails a job
         whose input is dated in the future.
@@ -75,8 +86,7 @@ class Session:
             if self._workflow.is_main_process and recipe.record_path not in self._planned:
                 with exit_on_mistakes():
                     self._plan(recipe)
-            downloads = dict.fromkeys(str(source.location) for source in recipe.sources if source.url)
-            return [ancient(path) for path in downloads]
+            return list(map(ancient, _made_by_rules(recipe.sources)))
 
         return files
 

@@ -66,6 +66,8 @@ def _rules() -> dict[str, SettingsOf]:
 
 def checksum_of(source: Source, checksums: Checksums) -> str | None:
     """None for a file that is not there: the check before the first job names it."""
+    if source.script:
+        return source.digest()
     try:
         return source.sha256 or checksums(source.location)
     except InputError:
