@@ -154,3 +154,18 @@ studies:
     overrides: {time: {mode: full}}
     solver: {time_limit: 3600}
     default: false
+
+  china_provinces:
+    case: resources/china_provinces/case.yaml
+    method: least_cost
+    question: Which plants and lines do China's provinces need under a falling CO2 cap?
+    solver: {gap: 0.005}
+    default: false  # it downloads its data
+
+  china_provinces_whole_years:
+    case: resources/china_provinces/case.yaml
+    method: least_cost
+    question: Which plants and lines do China's provinces need, planned through every hour?
+    overrides: {time: {mode: full}}
+    solver: {gap: 0.01, time_limit: 3600}
+    default: false
