@@ -1,6 +1,7 @@
 """Tables that a case's own scripts print."""
 
 import json
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -30,7 +31,11 @@ def test_the_workflow_runs_a_chain_of_scripts_and_follows_their_inputs(tmp_path)
     assert not (tmp_path / "derived").exists()
     computed(tmp_path, SUMMARY)
     assert coal() == {42}
-    assert not computed(tmp_path, SUMMARY)
+
+    for table in tmp_path.glob("derived/*/*.csv"):
+        os.utime(table, (0, 0))  # As after an upgrade: older than the rule, which Snakemake then runs again.
+    edit(tmp_path / "resources/parameters.csv", "port index", "harbour index")
+    assert "parameters@base" in computed(tmp_path, SUMMARY)
 
     assert "row.csv  <- rule derive" in command(tmp_path, "trace", SUMMARY).stdout
     steps = json.loads(command(tmp_path, "trace", SUMMARY, "--json").stdout)["steps"]

@@ -65,9 +65,7 @@ class Session:
 
     def awaited_by(self, path: str) -> list[str]:
         """The downloads and derived tables from which this one is derived."""
-        from snakemake.io import ancient
-
-        return list(map(ancient, _made_by_rules(self.sources[path].made_from)))
+        return list(_made_by_rules(self.sources[path].made_from))
 
     def recipe(self, rule: str) -> Callable[[Any, Any], Recipe]:
         """Asking for `output` keeps Snakemake from storing the recipe, for which it would import pandas."""
@@ -77,16 +75,16 @@ class Session:
         """Marks a job as due if its record says so, and names the downloads and scripts that it must wait for.
 
         The user's own files are kept from Snakemake, which would go by their times, and which fails a job
-        whose input is dated in the future.
+        whose input is dated in the future. The others must not be `ancient`: when the rule of such an input
+        runs again, as after an upgrade, Snakemake passes over every job below it, even one that is due.
         """
-        from snakemake.io import ancient
 
         def files(wildcards: Any) -> list[str]:
             recipe = self._recipe(rule, wildcards)
             if self._workflow.is_main_process and recipe.record_path not in self._planned:
                 with exit_on_mistakes():
                     self._plan(recipe)
-            return list(map(ancient, _made_by_rules(recipe.sources)))
+            return list(_made_by_rules(recipe.sources))
 
         return files
 
