@@ -9,10 +9,13 @@ EARTH_RADIUS_KM = 6371
 DETOUR = 1.25
 LOSS_PER_KM = 0.05 / 1000
 CONVERTERS_USD_PER_MW = 80_000
+THREE_GORGES = ["Guangdong", "Hubei"]
+MENDED = "PyPSA-China-PIK, whose Hebei is assumed to mean Hubei: the link from the Three Gorges"
 
 lines, capitals, costs = map(pd.read_csv, sys.argv[2:])
 standing = pd.read_csv(sys.argv[1], names=["from", "to", "mw"])
 capacity = standing.groupby(standing[["from", "to"]].apply(frozenset, axis="columns"))["mw"].sum().to_dict()
+capacity[frozenset(THREE_GORGES)] = capacity.pop(frozenset(["Guangdong", "Hebei"]))
 names = {"Xizang": "Tibet", "WestInnerMongolia": "InnerMongolia"}
 places = np.radians(capitals.set_index("provin_py").rename(names)[["lat", "lon"]])
 per_km, upkeep = costs.loc[0, ["trans_capital_cost_per_mw_km", "trans_fixed_om_fraction"]]
@@ -30,8 +33,9 @@ rows = []
 for line, *ends in lines.itertuples(index=False):
     km = length_km(ends)
     investment = CONVERTERS_USD_PER_MW + per_km * km
+    source = MENDED if ends == THREE_GORGES else "public: PyPSA-China-PIK"
     rows += [
-        (line, "existing", capacity.pop(frozenset(ends), 0), "MW", "public: PyPSA-China-PIK"),
+        (line, "existing", capacity.pop(frozenset(ends), 0), "MW", source),
         (
             line,
             "investment",

@@ -14,6 +14,8 @@ prices = prices.groupby(["name", "zone", "period"], as_index=False)["fuel_cost"]
 prices = prices.drop_duplicates(["name", "zone", "fuel_cost"])
 if prices.duplicated(["name", "zone"]).any():
     sys.exit("the fuel prices change over the years, and are taken as constant here")
+is_common = prices.groupby("name")["fuel_cost"].transform("nunique") == 1
+prices = prices.assign(zone=prices["zone"].mask(is_common)).drop_duplicates(["name", "zone"])
 nuclear = limits[limits["energy_sources"] == "Nuclear"]
 tables = [
     prices.assign(parameter="price", value=prices["fuel_cost"].round(4), unit="USD/MMBtu"),
