@@ -137,15 +137,16 @@ def _place_in_year(times: pd.DatetimeIndex) -> pd.Index:
 def _by_calendar(fine: dict[str, pd.Series], records: dict[str, Record], leader: str) -> pd.DataFrame:
     """Every series on the leader's dates. A year wraps round, so a change of zone loses no hours."""
     times = fine[leader].index
-    table = pd.DataFrame(index=times)
+    paired = {}
     for name, values in fine.items():
         if times.isin(values.index).all():
-            table[name] = values
+            paired[name] = values
         elif values.index[-1] - values.index[0] > YEAR + DAY:
             raise InputError(f"{_span(name, records[name])}; set `year` to say which is paired with {leader}")
         else:
             by_place = values.set_axis(_place_in_year(values.index))
-            table[name] = by_place[~by_place.index.duplicated()].reindex(_place_in_year(times)).to_numpy()
+            paired[name] = by_place[~by_place.index.duplicated()].reindex(_place_in_year(times)).to_numpy()
+    table = pd.DataFrame(paired, index=times)
     is_leap_day = (times.month == 2) & (times.day == 29)
     if lacking := [name for name in table if table.loc[is_leap_day, name].isna().any()]:
         log.warning(f"29 February is left out, as there is none in {' and '.join(lacking)}")
