@@ -117,7 +117,7 @@ def _files(step: Step) -> Iterator[tuple[str, str | None, list[dict[str, Any]]]]
     table = step.record.stamp.settings.get("lines")
     lines = table and Source.model_construct(**table["file"]).label
     derived = dict(_derived(step.record.stamp.settings))
-    used = list(dict.fromkeys([lines, *(row["file"] for row in step.rows)]))
+    used: list[Any] = list(dict.fromkeys([lines, *(row["file"] for row in step.rows)]))
     for file in used:
         used += derived.get(file, ())
     for file, sha256 in step.record.stamp.files.items():
