@@ -1,0 +1,127 @@
+"""The checks on `case.yaml` that need more than one of its keys."""
+
+from __future__ import annotations
+
+from collections import Counter
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+from mixplan.case.grid_checks import area_faults, line_faults
+from mixplan.case.technology_checks import technology_faults
+from mixplan.case.vocabulary import FLEET, PLANTS, VOCABULARY
+from mixplan.errors import Faults, unknown
+from mixplan.reading.money import RATES
+from mixplan.reading.yaml_file import Document, KeyPath
+from mixplan.series.spec import LOAD, first_year_of, is_load, kind_of
+
+if TYPE_CHECKING:
+    from mixplan.case.schema import Case
+
+
+def check_keys(case: Case, document: Document) -> None:
+    complain = _Complaints(document)
+    for check in (
+        _check_money,
+        _check_horizon,
+        _check_grid,
+        _check_technologies,
+        _check_pollutants,
+        _check_time,
+        _check_economy,
+    ):
+        check(case, complain)
+    complain.faults.raise_any()
+
+
+class _Complaints:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.faults = Faults()
+
+    def __call__(self, keys: KeyPath, cause: str) -> None:
+        self.faults.add(f"{'.'.join(map(str, keys))}: {cause}", self.document.place(keys))
+
+
+def _check_money(case: Case, complain: _Complaints) -> None:
+    for key, cause in case.money.faults():
+        complain((RATES, key), cause)
+
+
+def _check_horizon(case: Case, complain: _Complaints) -> None:
+    if any(later <= earlier for earlier, later in pairwise(case.periods)):
+        complain(("periods",), "the years must rise")
+    if case.end < case.periods[-1]:
+        complain(("end",), f"{case.end} is before the last period starts, in {case.periods[-1]}")
+
+
+def _check_grid(case: Case, complain: _Complaints) -> None:
+    system = case.system()
+    for keys, cause in area_faults(system):
+        complain(keys, cause)
+    for name, cause in line_faults(system):
+        complain.faults.add(cause, case.placed_lines[name][1] or complain.document.place(("lines", name)))
+
+
+def _check_technologies(case: Case, complain: _Complaints) -> None:
+    series = [kind_of(name) if case.zones else name for name in case.series if not is_load(name)]
+    for keys, cause in technology_faults(case.system(), series):
+        complain(("technologies", *keys), cause)
+
+
+def _check_pollutants(case: Case, complain: _Complaints) -> None:
+    uses = Counter(control for controls in case.pollutants.values() for control in controls)
+    for name, controls in case.pollutants.items():
+        if name.casefold() in VOCABULARY:
+            complain(("pollutants", name), "this is the name of a parameter; choose another")
+        for control in controls:
+            if uses[control] > 1:
+                complain(("pollutants", name), f"the control {control!r} is listed twice; give each a name")
+    for name, item in case.controls.items():
+        if name not in uses:
+            complain(("controls", name), unknown("control", name, uses))
+        for served in (served for served in item.serves if served not in case.technologies):
+            complain(("controls", name, "serves"), unknown("technology", served, case.technologies))
+
+
+def _check_time(case: Case, complain: _Complaints) -> None:
+    if case.time_mode != "annual" and not case.series:
+        complain(("time", "mode"), f"{case.time_mode} needs a series, such as one named {LOAD}")
+    if case.time.weather == "generated" and all(map(is_load, case.series)):
+        complain(
+            ("time", "weather"), "weather is generated from a history, and the case has no weather series"
+        )
+    kinds = dict.fromkeys(map(kind_of, case.series) if case.zones else case.series)
+    for key in ("cluster_by", "emphasis"):
+        for name in getattr(case.time, key) or ():
+            if name not in kinds and name not in case.series:
+                complain(("time", key), unknown("series", name, kinds))
+    used = {name for item in case.technologies.values() for name in (item.series, item.price_series)}
+    for name in kinds:
+        if name not in used and not case.has_load and used != {None}:
+            complain(("series", name), f"no technology uses it; if it is the load, name it {LOAD}")
+
+
+def _check_economy(case: Case, complain: _Complaints) -> None:
+    if not case.economy:
+        return
+    if case.zones and any(map(first_year_of, case.series)):
+        complain(
+            ("series", LOAD),
+            "zones have fixed parts of an economy's demand, so their load cannot differ by period",
+        )
+    buyers = {("inputs", sector): names for sector, names in case.economy.inputs.items()}
+    builders = {("capital", name): (name,) for name in case.economy.capital}
+    for keys, names in (buyers | builders).items():
+        for name in names:
+            if name not in case.technologies:
+                complain(("economy", *keys), unknown("technology", name, case.technologies))
+            elif case.technologies[name].kind not in (PLANTS if keys in buyers else FLEET):
+                complain(
+                    ("economy", *keys), f"{name} is of kind {case.technologies[name].kind}, and buys none"
+                )
+    for sector, names in case.economy.inputs.items():
+        if not names:
+            complain(("economy", "inputs", sector), "list the technologies that buy it")
+    for name, shares in case.economy.capital.items():
+        if (total := sum(shares.values())) > 1 + 1e-3:
+            complain(("economy", "capital", name), f"the shares add up to {total:g}, which is more than 1")
