@@ -81,7 +81,10 @@ class Benders:
         subproblems = subproblems_by_period(program) if subproblems is None else subproblems
         columns = program.columns
         is_large = len(subproblems) >= SPLIT_FROM and columns["slot"].max() > 0
-        has_subproblems = subproblems.max() + 1 >= (2 if for_sweep else SUBPROBLEMS_FOR_ONE_SOLVE)
+        count = subproblems.max() + 1
+        has_subproblems = count >= SUBPROBLEMS_FOR_ONE_SOLVE or (
+            for_sweep and count >= 2 and _has_few_links(program, subproblems)
+        )
         pays = is_large and has_subproblems and not columns["integer"].any()
         return cls(program, context, subproblems if pays else np.full(len(subproblems), NONE))
 
@@ -186,6 +189,13 @@ class Benders:
             matrix=program.matrix[rows][:, self.kept],
             costs=program.costs.assign(column=_inside(self._column_at, program.costs["column"].to_numpy())),
         )
+
+
+def _has_few_links(program: Program, subproblems: np.ndarray) -> bool:
+    """The cuts needed grow steeply with the master's columns that a subproblem touches, as with many zones."""
+    is_own = subproblems == subproblems.max()
+    touched = np.unique(program.matrix[abs(program.matrix) @ is_own > 0].indices)
+    return bool(is_own.sum() >= 2 * (subproblems[touched] == NONE).sum() ** 2)
 
 
 def _row_subproblems(program: Program, subproblems: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ SEASONAL_WAVES = 2
 
 def with_estimated_output(problem: Problem) -> tuple[Problem, list[dict]]:
     """The problem with an `output_sd` for each plant that has a series and none, and a record of each."""
-    system, records = problem.system, []
+    system, records = problem.system, list[dict]()
     anomalies: dict[str, dict[str, pd.Series]] = {}
     for name in system.plants:
         asset = system.assets[name]

@@ -142,7 +142,7 @@ def cvar(costs: pd.Series) -> float:
 def _fleets(problem: Problem, entrants: list[Entrant], context: Context) -> Tables:
     """The plans' capacities, and how much of each asset and line all of them, and any of them, have built so far."""
     program = build(problem := replace(problem, slots=annual_slots(problem.history)))
-    building, x, fleets = Building(problem, program, context), np.zeros(len(program.columns)), []
+    building, x, fleets = Building(problem, program, context), np.zeros(len(program.columns)), list[Tables]()
     for entrant in entrants:
         x[program.decisions] = building.of(entrant.tables)
         tables = with_details(reported_tables(problem, program, x), problem)
