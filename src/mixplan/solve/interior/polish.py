@@ -15,11 +15,12 @@ from mixplan.solve.interior.newton import Point
 from mixplan.solve.interior.segments import Part
 from mixplan.solve.interior.start import Sizes
 from mixplan.solve.program import Bounds
-from mixplan.solve.scaling import TYPICAL_VALUE
 from mixplan.solve.solver import Context, Solver
 
 STEPS_IN_A_WINDOW = 24
 LEAST_COLUMNS = 3000
+FINE = 1024
+"""Units in the usual amount, so that the solver's tolerance stays well within that of the final check."""
 WEAR = 1e-6
 """Of the usual price, on every unit of every column, so that of equal dispatches the one with least flow wins."""
 
@@ -44,7 +45,7 @@ def polished(
         own = np.flatnonzero(np.diff(matrix.indptr))
         matrix = matrix[own]
         sides = matrix @ x[columns] + missed[own]
-        unit = np.full(len(columns), np.exp2(np.round(np.log2(sizes.amount / TYPICAL_VALUE))))
+        unit = np.full(len(columns), np.exp2(np.round(np.log2(sizes.amount / FINE))))
         solver = Solver(
             matrix,
             (lower[columns], upper[columns]),

@@ -12,12 +12,13 @@ import numpy as np
 from mixplan.progress import heartbeat
 from mixplan.solve.interior.checkpoint import Checkpoint
 from mixplan.solve.interior.parking import parked
-from mixplan.solve.interior.path import SMALL, CentralPath
+from mixplan.solve.interior.path import CentralPath
 from mixplan.solve.interior.polish import polished
 from mixplan.solve.interior.presolve import NoPlanError, Presolved
 from mixplan.solve.interior.segments import split
 from mixplan.solve.interior.workers import workers_at
 from mixplan.solve.program import Bounds, Program
+from mixplan.solve.scaling import TYPICAL_VALUE
 from mixplan.solve.solver import TOLERANCE, Context, Solution
 
 log = logging.getLogger(__name__)
@@ -27,6 +28,8 @@ EXACT = 1e-9
 MOST_ROUNDS = 300
 STALLED_AFTER = 25
 """Rounds in which neither the gap nor the miss has halved."""
+FURTHER = 0.25
+"""Of the rounds that the configured gap took, which may be spent on going beyond it."""
 DIVERGED = 1e6
 """Times the least distance from the optimum so far. That is what a program without a plan does."""
 ROUNDS_TO_OPERATE = 7
@@ -34,7 +37,7 @@ ROUNDS_TO_OPERATE = 7
 PARKED_FROM = 2_000_000
 """Columns."""
 SECONDS_BETWEEN_REPORTS = 10
-NEGLIGIBLE = 1e-7
+NEGLIGIBLE = 1e-10
 """Of the usual amount, within which a value is taken to be at its bound."""
 
 
@@ -87,7 +90,7 @@ class _Search:
         """Stops where a plan is worth operating, and ends on the last one when time is up or it gets no further."""
         path, first = self._path, self._begin()
         started, bound, least, halved = monotonic(), -np.inf, np.full(2, np.inf), first
-        last_plan, is_late = None, False
+        last_plan, is_late, last_round = None, False, np.inf
         for number in range(first, MOST_ROUNDS):
             try:
                 standing = path.look()
@@ -106,7 +109,9 @@ class _Search:
                 break
             if number - halved > STALLED_AFTER or standing.products < 1e-3 * wanted * abs(cost):
                 break
-            if is_plan and _gap(cost, bound) <= wanted:
+            if is_plan and _gap(cost, bound) <= self._context.solver.gap:
+                last_round = min(last_round, number * (1 + FURTHER) + 10)
+            if is_plan and (_gap(cost, bound) <= wanted or number >= last_round):
                 yield _Stop(bound, has_plan=True, is_late=False)
                 path.look()
             weight = path.split.slots * min(standing.products / (abs(cost) or 1), 1)
@@ -146,23 +151,22 @@ class _Search:
                 sizes=path.sizes,
                 context=Context(self._context.solver.model_copy(update={"time_limit": None})),
             )
-        x, duals = np.zeros(len(program.columns)), np.zeros(len(program.rows))
-        for part, origin, point, own in zip(
-            path.split.parts,
-            path.split.origins,
-            path.workers.fetch(path.position.points),
-            [*values, path.links],
-            strict=True,
-        ):
-            x[origin.columns] = own[: len(origin.columns)]
+        points, duals = path.workers.fetch(path.position.points), np.zeros(len(program.rows))
+        for part, origin, point in zip(path.split.parts, path.split.origins, points, strict=True):
             duals[origin.equations], duals[origin.limits] = point.y, origin.signs * point.z[part.bounds :]
+        for candidate in ([*values, path.links], [point.x for point in points]):
+            if _keeps_the_rows(program, x := self._joined(candidate), path.sizes.amount / TYPICAL_VALUE):
+                cost = float(self._cost @ x)
+                return Solution("optimal", x, cost, _gap(cost, min(bound, cost)), presolved.duals(duals))
+        return None
+
+    def _joined(self, values: list[np.ndarray]) -> np.ndarray:
+        presolved, x = self._presolved, np.zeros(len(self._cost))
+        for origin, own in zip(self._path.split.origins, values, strict=True):
+            x[origin.columns] = own[: len(origin.columns)]
         for side in (presolved.lower, presolved.upper):
-            np.copyto(x, side, where=np.abs(x - side) < NEGLIGIBLE * SMALL * path.sizes.amount)
-        x = presolved.values(x).clip(*program.column_bounds())
-        if not _keeps_the_rows(program, x, SMALL * path.sizes.amount):
-            return None
-        cost = float(self._cost @ x)
-        return Solution("optimal", x, cost, _gap(cost, min(bound, cost)), presolved.duals(duals))
+            np.copyto(x, side, where=np.abs(x - side) < NEGLIGIBLE * self._path.sizes.amount)
+        return presolved.values(x).clip(*presolved.program.column_bounds())
 
     def _leeway(self) -> Bounds:
         """By link. A segment may lower its share of a row that has only an upper bound, and so on."""
