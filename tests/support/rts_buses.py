@@ -49,7 +49,7 @@ def operate_buses(folder, data, every):
     case["parameters"].append("fixed.csv")
     (folder / "case.yaml").write_text(yaml.safe_dump(case, sort_keys=False), encoding="utf-8")
 
-    tables = mixplan.run(folder / "case.yaml")
+    tables = mixplan.run(folder / "case.yaml", solver={"gap": 1e-9})
     cost = tables["summary"]["cost"].item() - by(tables["costs"], "cost", "kind")["fixed"]
     flows = tables["flows"].pivot(index="line", columns="slot", values="flow")
     return cost, flows, tables["prices"].pivot(index="zone", columns="slot", values="price")
