@@ -1,5 +1,7 @@
 """One solve for the least cost, in the way that suits the program's size and shape."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mixplan.solve.backend import SolverError
@@ -15,6 +17,7 @@ WIDE = 30_000
 """Columns in a period, from which the same holds."""
 SMALL, HUGE = 200_000, 2_000_000
 """Columns. A small program is solved exactly whatever the gap, and a huge one is never solved in one piece."""
+NEARLY_EXACT = 1e-7
 
 
 def is_for_interior_search(program: Program) -> bool:
@@ -33,6 +36,8 @@ def split_over_time(program: Program, context: Context, cost: np.ndarray | None 
     """None if a solver should try the whole program, which also tells whether it has no plan."""
     count, gap = len(program.columns), context.solver.gap
     is_exact = count < SMALL or (count < HUGE and gap <= SolverSpec().gap)
+    if count < SMALL:
+        context = replace(context, solver=context.solver.model_copy(update={"gap": NEARLY_EXACT}))
     solution = interior_search(program, context, EXACT if is_exact else max(gap, EXACT), cost)
     if not (solution and solution.status != "infeasible") and count >= HUGE:
         raise SolverError(
