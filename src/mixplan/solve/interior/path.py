@@ -19,6 +19,9 @@ from mixplan.solve.interior.workers import Workers
 
 TO_THE_EDGE = 0.9
 MOST_CORRECTORS = 3
+MOST_LEFT = 0.3
+"""Of the distance to the optimum, in the aim of a step."""
+LONGER = 0.35
 GIVE = 1e-9
 SMALL = 1e-3
 """Of the usual amount: what a row's terms count as at least, when its miss is judged."""
@@ -81,12 +84,14 @@ class CentralPath:
         way, products = self._way(border, newton.predict), self._standing.products
         primal, dual = min(way.primal, 1), min(way.dual, 1)
         left = min(1 + way.growth @ [primal, dual, primal * dual] / products, 1) ** 3
-        target = left * products / np.dot(weights, [len(part.floors) for part in self.split.parts])
+        target = (
+            min(left, MOST_LEFT) * products / np.dot(weights, [len(part.floors) for part in self.split.parts])
+        )
         way = self._way(border, newton.correct, way.directions, [target] * len(weights), weights)
         for _ in range(MOST_CORRECTORS):
             if min(way.primal, way.dual) > 1 / TO_THE_EDGE:
                 break
-            trial = Trial(target, *(min(1.5 * length + 0.1, 1) for length in (way.primal, way.dual)))
+            trial = Trial(target, *(min(length + LONGER, 1) for length in (way.primal, way.dual)))
             better = self._way(border, newton.recentre, way.directions, [trial] * len(weights), weights)
             if _length(better) < 1.01 * _length(way):
                 break

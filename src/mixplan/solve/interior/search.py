@@ -28,6 +28,8 @@ EXACT = 1e-9
 MOST_ROUNDS = 300
 STALLED_AFTER = 25
 """Rounds in which neither the gap nor the miss has halved."""
+BORDER_WEIGHT = 0.03
+"""For each slot, while the search is far from its end. Later it falls, so that what does not pay is not built."""
 FURTHER = 0.25
 """Of the rounds that the configured gap took, which may be spent on going beyond it."""
 DIVERGED = 1e6
@@ -114,7 +116,7 @@ class _Search:
             if is_plan and (_gap(cost, bound) <= wanted or number >= last_round):
                 yield _Stop(bound, has_plan=True, is_late=False)
                 path.look()
-            weight = path.split.slots * min(standing.products / (abs(cost) or 1), 1)
+            weight = BORDER_WEIGHT * path.split.slots * min(standing.products / (abs(cost) or 1), 1)
             path.advance(max(weight, 1), should_mend=not is_plan or standing.bound == -np.inf)
             if self.checkpoint.is_due:
                 self.checkpoint.save(path.workers.fetch(path.position.points), number + 1)
