@@ -158,3 +158,23 @@ def test_a_control_cleans_only_what_it_serves(tmp_path):
     assert by(tables["emissions"], "amount", "name") == pytest.approx(
         {"coal": 0.06 * YEAR, "oil": 0.1 * YEAR}
     )
+
+
+def test_two_limits_that_contradict_each_other_are_both_named(tmp_path):
+    rows = FLAT | {"gas.variable_cost": 9, "wind.availability": 0.3, "wind.capacity_limit": 100}
+    with pytest.raises(MixplanError) as error:
+        solve(tmp_path, {"gas": "dispatchable", "wind": "variable"}, rows | {"system.renewable_share": 0.5})
+    assert all(
+        words in str(error.value) for words in ("renewable_share = 0.5", "capacity_limit = 100", "way out")
+    )
+
+
+def test_an_investment_without_a_lifetime_is_named(tmp_path, caplog):
+    solve(
+        tmp_path,
+        {"gas": "dispatchable"},
+        FLAT | {"gas.investment": 1e6},
+        investment="annuity",
+        discount_rate=0.05,
+    )
+    assert "gas has no lifetime" in caplog.text

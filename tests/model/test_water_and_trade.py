@@ -168,3 +168,19 @@ def test_load_is_not_shed_in_order_to_sell(tmp_path):
     rows = {"system.demand": 100 * YEAR, "system.lost_load_cost": 10, "gas.build_limit": 0}
     rows |= {"sales.revenue": 50, "sales.capacity_limit": 40}
     assert generation(solve(tmp_path, {"gas": "dispatchable", "sales": "export"}, rows))["sales"] == 0
+
+
+def test_an_inflow_of_water_is_not_taken_for_megawatts(tmp_path):
+    with pytest.raises(InputError, match="not a volume of water"):
+        by_month(tmp_path, MONTHS.replace("water", "water (m3/s)"), {"system.demand": YEAR})
+
+
+@pytest.mark.parametrize(("label", "price"), [("tou (元/度)", 400), ("tou [CNY/kWh]", 400), ("tou", 0.4)])
+def test_a_price_is_in_the_unit_of_its_header(tmp_path, caplog, label, price):
+    technologies, series = (
+        {"grid": {"kind": "import", "price_series": label}},
+        {"load": [1, 1], label: [0.3, 0.5]},
+    )
+    tables = solve(tmp_path, technologies, {"grid.co2": 0}, series=series, currency="CNY")
+    assert tables["summary"]["cost"][0] == pytest.approx(price * YEAR)
+    assert ("if they are per kWh" in caplog.text) == (price < 1)

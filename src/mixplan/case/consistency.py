@@ -37,7 +37,14 @@ def check_consistency(
     ):
         for key, cause in check(system, parameters):
             faults.add(cause, place(key))
-    for doubt in (_free_of_charge, _free_to_emit, _always_running, *AREA_DOUBTS):
+    for doubt in (
+        _free_of_charge,
+        _free_to_emit,
+        _always_running,
+        _endless_lives,
+        _leaping_demand,
+        *AREA_DOUBTS,
+    ):
         for key, cause in doubt(system, parameters):
             log.warning(f"{place(key)}: {cause}")
 
@@ -103,6 +110,29 @@ def _annuities(system: System, parameters: Parameters) -> Iterator[Finding]:
             if parameters.yearly(name, cost, "high").any() and not parameters.given(name, "lifetime"):
                 owner = parameters.owner(name, cost)
                 yield (name, cost), f"{owner} needs a lifetime: at a rate of 0 an endless annuity is nothing"
+
+
+def _endless_lives(system: System, parameters: Parameters) -> Iterator[Finding]:
+    built = (*system.fleet, *system.lines) if system.investment == "annuity" else ()
+    endless = (
+        name
+        for name in built
+        if not parameters.given(name, "lifetime")
+        and parameters.yearly(name, "investment").any()
+        and can_grow(system, parameters, name)
+    )
+    for name in _spoken(system, endless, built):
+        yield None, f"{name} has no lifetime, so it lasts for ever and pays only interest on its investment"
+
+
+def _leaping_demand(system: System, parameters: Parameters) -> Iterator[Finding]:
+    for name in parameters.owners("demand"):
+        demand = parameters.yearly(name, "demand")
+        if 0 < 100 * demand.min() < demand.max():
+            yield (
+                (name, "demand"),
+                f"{name}.demand changes {demand.max() / demand.min():,.0f}-fold; are its units right?",
+            )
 
 
 def _demand(system: System, parameters: Parameters) -> Iterator[Finding]:

@@ -17,7 +17,9 @@ ROUNDING = 1e-6
 METERING_SLACK = 0.05
 """Plants draw a little at night and may run a little above their rating; so much of capacity is cut off."""
 SUSPICIOUSLY_LOW_PEAK = 0.02
-_PRICE_UNIT = re.compile(r"(?i)[(\[（] ?([^()\[\]]+/ ?(?:[kmg]wh|[千兆]瓦时)) ?[)\]）]")
+SUSPICIOUSLY_LOW_PRICE = 2
+_PRICE_UNIT = re.compile(r"[(\[（] ?([^()\[\]]+/[^()\[\]]+?) ?[)\]）]")
+_WATER = re.compile(r"(?i)m\^?[3³]|cumecs?|\bcfs\b|acre|立方|[万亿]方")
 
 
 def in_unit(record: Record, spec: SeriesSpec, unit: str, flow: str, money: Money | None) -> Record:
@@ -35,6 +37,8 @@ def _as_price(record: Record, spec: SeriesSpec, unit: str, money: Money | None) 
     stated = spec.unit or (in_header and in_header[1])
     if not stated and (record.unit or "MWh").casefold() != "mwh":
         raise InputError(f"the header says {record.unit}; set `unit`, as in `unit: {unit}`", place)
+    if not stated and 0 < (highest := record.values.abs().max()) < SUSPICIOUSLY_LOW_PRICE:
+        log.warning(f"{place}: no price is above {highest:g} {unit}; if they are per kWh, set `unit`")
     try:
         return record.holding(
             record.values * (factor(stated, "money/MWh", money or unit.partition("/")[0]) if stated else 1)
@@ -47,6 +51,12 @@ def _as_power(record: Record, spec: SeriesSpec, flow: str) -> Record:
     place = Place(record.origin)
     if spec.capacity or spec.pv or spec.turbine:
         raise InputError(f"the {flow} is in MW, so it takes no `capacity`, `pv` or `turbine`", place)
+    if flow == "inflow" and _WATER.search(spec.unit or record.origin.rpartition(", column ")[2]):
+        raise InputError(
+            "an inflow is in MW of output, not a volume of water. To take only its shape, "
+            "set `unit: MW`, and give the reservoir a row `inflow` in MWh a year",
+            place,
+        )
     load = record.values * _to_megawatts(record)
     if load.min() < 0:
         time = load.idxmin()
@@ -58,6 +68,10 @@ def _as_power(record: Record, spec: SeriesSpec, flow: str) -> Record:
 def _as_share(record: Record, spec: SeriesSpec) -> Record:
     if not spec.has_own_level:
         raise InputError("a standard profile can only be the series named load")
+    if not spec.unit and re.search(
+        r"(?i)/ ?([km]wh|度|[千兆]瓦时)", record.origin.rpartition(", column ")[2]
+    ):
+        log.warning(f"{record.origin}: this looks like a price, which a technology takes as `price_series`")
     if spec.capacity:
         return record.holding(_of_capacity(record, spec.capacity))
     is_share = bool(record.unit) and _measures(record, "share")

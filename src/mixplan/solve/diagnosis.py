@@ -61,7 +61,9 @@ def _conflict(program: Program, context: Context, fuel_units: dict[str, str]) ->
     else:
         yield Finding("cause", "no easing of the case's limits was found that would give a plan")
         return
-    blocking = _blocking(program, relaxed.solver, relaxed.solution, yielding)
+    blocking = _blocking(
+        program, relaxed.solver, relaxed.solution, np.r_[program.rows_of(*needs), relaxed.given_way.index]
+    )
     yield from describe(program, relaxed.given_way, "shortfall", fuel_units)
     yield from describe(program, blocking, "limit", fuel_units)
     if len(program.columns) <= LARGEST_WITH_REMEDIES:
@@ -86,7 +88,7 @@ def _relax(program: Program, families: list[str], context: Context) -> _Relaxed 
     return _Relaxed(solver, solution, given_way[relative > NOTICEABLE * relative.max(initial=0)])
 
 
-def _blocking(program: Program, solver: Solver, solution: Solution, yielding: list[str]) -> pd.DataFrame:
+def _blocking(program: Program, solver: Solver, solution: Solution, yielding: np.ndarray) -> pd.DataFrame:
     """The rows that, were they looser, would lessen the shortfall."""
     rows = program.rows.assign(amount=np.where(np.isfinite(program.rows["upper"]), program.rows["upper"], 0))
     if solution.duals is None:
@@ -94,7 +96,7 @@ def _blocking(program: Program, solver: Solver, solution: Solution, yielding: li
     pull = np.abs(solution.duals) * (abs(solver.matrix) @ solver.sizes)
     role = rows["family"].map({name: family.role for name, family in program.constraints.items()})
     is_given = rows["family"].isin([name for name, family in program.constraints.items() if family.given])
-    is_stated = ~rows["family"].isin(yielding) & ((role == "limit") | (is_given & (rows["amount"] != 0)))
+    is_stated = ~rows.index.isin(yielding) & ((role == "limit") | (is_given & (rows["amount"] != 0)))
     # Integers are fixed for the duals, which hides the limits on building that keep them there.
     lumpy = program.columns["name"].isin(program.columns["name"][program.columns["integer"]]).to_numpy()
     holds_units = (abs(program.matrix) @ lumpy > 0) & program.is_on_fleet

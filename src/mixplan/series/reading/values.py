@@ -16,7 +16,7 @@ log = logging.getLogger(__name__)
 
 _GAP_MARKS = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9900, -9999, -99999, 999.9, 9999, 99999, 999999)
 _MULTIPLIER = r".*倍率|(meter )?multiplier"
-_POWER_OR_ENERGY = r"(?:[kmgt]|万k?)?wh?|[万亿]?千瓦时?|兆瓦时?"
+_POWER_OR_ENERGY = r"(?:[kmgt]|万k?)?wh?|[万亿]?千瓦时?|兆瓦时?|[万亿]度"
 _UNIT_IN_LABEL = re.compile(
     rf"(?i)(?:[(\[] ?|[_/ ,](?=[kmgt万兆千%])|^(?=[kmgt万兆千%]))({_POWER_OR_ENERGY}|%|p\.?u\.?)(?: ?[)\]]|$)"
 )
