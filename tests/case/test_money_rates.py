@@ -85,6 +85,7 @@ def test_a_case_without_a_price_year_takes_prices_as_they_stand(tmp_path, caplog
     assert ("prices of different years are taken as they stand (2015 in" in caplog.text) == is_doubted
 
 
+@pytest.mark.slow
 def test_a_price_series_converts_and_a_changed_rate_reaches_the_results(tmp_path):
     write_config(tmp_path, "studies: {a: {case: case.yaml, method: least_cost}}")
     (tmp_path / "Snakefile").write_text(SNAKEFILE)

@@ -6,6 +6,7 @@ from support.economies import write_economy
 import mixplan
 
 
+@pytest.mark.slow
 def test_each_step_writes_its_table_and_a_new_source_solves_nothing(tmp_path):
     folder, results = tmp_path / "resources/case", tmp_path / "results/plan"
     economy = {"concordance": "groups.csv", "inventory": {"file": "co2.csv", "column": "co2"}}

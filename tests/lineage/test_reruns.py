@@ -34,6 +34,7 @@ def test_a_touch_and_a_comment_run_no_job(folder):
     assert NOTHING_TO_DO in snakemake(folder)
 
 
+@pytest.mark.slow
 def test_a_new_source_solves_nothing_though_the_trace_and_the_report_show_it(folder):
     edit(folder / "resources/parameters.csv", "port index", "煤炭 yearbook")
     tomorrow = time.time() + 86_400

@@ -64,6 +64,7 @@ def test_why_names_the_zone_the_line_and_the_plant(towns):
     assert effects["sales", "", "revenue", ""] == pytest.approx(-0.3 * SALES)
 
 
+@pytest.mark.slow
 def test_diff_names_the_plant_that_changed_and_what_moved_where(towns, tmp_path):
     after = clone(towns, tmp_path / "after")
     edit(after / "land/plants.csv", "Quay,coal,port,2000,10,", "Quay,coal,port,2000,12,2050")

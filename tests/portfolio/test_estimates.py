@@ -120,6 +120,7 @@ def test_one_year_of_output_foretells_the_spread_of_many_without_counting_the_se
     assert np.mean(estimates) == pytest.approx(0.05 / np.sqrt(365) / 0.3, rel=0.05)
 
 
+@pytest.mark.slow
 def test_a_figure_traces_to_the_plan_and_the_history(tmp_path):
     write_case(tmp_path, TECHNOLOGIES, ROWS)
     write_plan(tmp_path, PLAN)

@@ -140,7 +140,7 @@ def test_its_commands_take_their_flags(tmp_path, name, flags):
 
 
 def keys_of(annotation, above=""):
-    if inspect.isclass(annotation) and issubclass(annotation, BaseModel):
+    if inspect.isclass(annotation) and issubclass(annotation, BaseModel) and ".inputs.inputs." not in above:
         for key, field in annotation.model_fields.items():
             yield above + key
             yield from keys_of(field.annotation, f"{above}{key}.")

@@ -17,6 +17,7 @@ TIMES_TWO = "import sys\nprint(2 * float(open(sys.argv[1]).read()))\n"
 AS_A_ROW = "import sys\nprint('name,parameter,value\\ncoal_plant,existing,' + open(sys.argv[1]).read())\n"
 
 
+@pytest.mark.slow
 def test_the_workflow_runs_a_chain_of_scripts_and_follows_their_inputs(tmp_path):
     table = {"script": "row.py", "inputs": [{"script": "twice.py", "inputs": ["units.txt"]}]}
     write_study(tmp_path, parameters=["parameters.csv", table], time={"mode": "annual"})

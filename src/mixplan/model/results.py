@@ -56,8 +56,7 @@ def plan_tables(
             "co2": plan.by_period("total_co2")[0],
             "diversity": herfindahl(_final_mix(plan)),
         }
-        if np.isclose(solution.objective, cost := tables["costs"]["cost"].sum(), rtol=1e-6):
-            row["bound"] = cost - solution.gap * abs(cost)
+        row |= _proof(solution, tables["costs"]["cost"].sum())
         energies = (
             plan.by_period("demand"),
             plan.unserved @ problem.slots.weight,
@@ -68,6 +67,15 @@ def plan_tables(
     units |= dict.fromkeys(ENERGIES, "MWh/yr") | {"bound": problem.system.currency}
     tables["summary"] = with_units(pd.DataFrame([row | summary]), **units)
     return {table: labelled(rows, plan=name) for table, rows in tables.items()}
+
+
+def _proof(solution: Solution, cost: float) -> dict[str, float]:
+    """Nothing if the solver sought something else than the cost. A dispatch that was tidied since may cost less."""
+    bound, rounding = solution.objective - solution.gap * abs(solution.objective), 1e-6 * abs(cost)
+    if not bound - rounding <= cost <= solution.objective + rounding:
+        return {}
+    bound = min(bound, cost) if solution.gap else cost
+    return {"bound": bound, "gap": (cost - bound) / (abs(cost) or 1)}
 
 
 def _final_mix(plan: Plan) -> np.ndarray:
