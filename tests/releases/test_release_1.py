@@ -139,13 +139,13 @@ def test_its_commands_take_their_flags(tmp_path, name, flags):
     assert [flag for flag in flags if flag not in said] == []
 
 
-def keys_of(annotation, above=""):
-    if inspect.isclass(annotation) and issubclass(annotation, BaseModel) and ".inputs.inputs." not in above:
+def keys_of(annotation, above="", within=()):
+    if inspect.isclass(annotation) and issubclass(annotation, BaseModel) and annotation not in within:
         for key, field in annotation.model_fields.items():
             yield above + key
-            yield from keys_of(field.annotation, f"{above}{key}.")
+            yield from keys_of(field.annotation, f"{above}{key}.", (*within, annotation))
     for part in typing.get_args(annotation):
-        yield from keys_of(part, above)
+        yield from keys_of(part, above, within)
 
 
 def test_its_keys_and_parameters_are_known():
