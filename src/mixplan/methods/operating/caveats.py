@@ -71,7 +71,8 @@ def burning(summary: pd.DataFrame) -> str | None:
             worst = plans.loc[plans[column].idxmax()]
             lines.append(
                 f"{where} the plan {worst['plan']}, a store or line burns {amount(worst[column], 'MWh')} a year by "
-                f"running both ways at once, which no real one can; it pays because {worst[cause]}"
+                "charging and discharging, or sending both ways, at once, which no real one can; "
+                f"it pays because {worst[cause]}"
             )
     return "; ".join(lines) or None
 
