@@ -7,9 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from mixplan.case.case_file import read_case
 from mixplan.case.resolve import resolve
 from mixplan.case.scenario import Scenario
-from mixplan.case.schema import Case, Overrides, read_case
+from mixplan.case.schema import Case, Overrides
 from mixplan.case.unused import warn_of_unused
 from mixplan.economy.prepare import read_economy, split_economy
 from mixplan.errors import Faults, InputError, MixplanError, Place, unknown

@@ -1,7 +1,7 @@
 import pytest
 
 from mixplan import InputError
-from mixplan.case.schema import read_case
+from mixplan.case.case_file import read_case
 
 CASE = """\
 currency: USD

@@ -9,7 +9,7 @@ from support.economies import TECHNOLOGIES, write_economy
 from support.public import REPOSITORY, public
 
 import mixplan
-from mixplan.case.schema import read_case
+from mixplan.case.case_file import read_case
 from mixplan.economy.prepare import read_economy
 from mixplan.errors import InputError
 

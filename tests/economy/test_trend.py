@@ -4,8 +4,8 @@ from support.cases import write_case
 from support.economies import write_economy
 
 import mixplan
+from mixplan.case.case_file import read_case
 from mixplan.case.resolve import resolve
-from mixplan.case.schema import read_case
 from mixplan.economy.trend import predict
 from mixplan.errors import InputError
 

@@ -13,9 +13,9 @@ from support.public import public
 from support.study_folders import SUMMARY, edit
 
 import mixplan
+from mixplan.case.case_file import read_case
 from mixplan.case.resolve import resolve
 from mixplan.case.scenario import Scenario
-from mixplan.case.schema import read_case
 from mixplan.inspection.effects import find_effects
 from mixplan.methods import implementation, settings_of
 from mixplan.methods.task import Task

@@ -5,7 +5,7 @@ import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mixplan.case.schema import read_case
+from mixplan.case.case_file import read_case
 from mixplan.errors import InputError
 from mixplan.reading.yaml_file import read_yaml
 

@@ -13,8 +13,8 @@ from two_layer.small_grids import checked, swing
 
 import mixplan
 from mixplan.api import prepare
+from mixplan.case.case_file import read_case
 from mixplan.case.scenario import Scenario
-from mixplan.case.schema import read_case
 
 ROOT = Path(__file__).parents[2]
 

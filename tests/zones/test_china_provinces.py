@@ -4,7 +4,7 @@ import pytest
 from support.public import REPOSITORY, public
 
 import mixplan
-from mixplan.case.schema import read_case
+from mixplan.case.case_file import read_case
 from mixplan.reading.sources import Source
 from mixplan.reading.strict import nested
 from mixplan.workflow.derive import derive

@@ -2,21 +2,18 @@
 
 from collections import Counter
 from functools import cached_property
-from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, PositiveFloat, PositiveInt, TypeAdapter, field_validator
 
 from mixplan.case.areas import Line, Name, Zone
-from mixplan.case.key_checks import check_keys
 from mixplan.case.plant_spec import PlantList
 from mixplan.case.system import SYSTEM, Correlation, System, Technology
 from mixplan.economy.spec import EconomySpec, Trend
 from mixplan.errors import Place
 from mixplan.reading.money import Money
 from mixplan.reading.spec import TableFile
-from mixplan.reading.strict import Strict, parse, with_changes
-from mixplan.reading.yaml_file import read_yaml
+from mixplan.reading.strict import Strict
 from mixplan.series.by_period import by_period
 from mixplan.series.by_zone import spelt_out
 from mixplan.series.spec import SeriesSpec, as_a_list, is_load, kind_of
@@ -210,11 +207,3 @@ class Case(Strict):
             lines={name: line for name, (line, _) in self.placed_lines.items() if name not in exclude},
             excluded_lines=tuple(name for name in self.placed_lines if name in exclude),
         )
-
-
-def read_case(path: Path, changes: dict[str, Any] | None = None) -> Case:
-    """`changes` take the place of the file's own keys."""
-    document = with_changes(read_yaml(path), changes or {})
-    case = parse(Case, document, path.parent)
-    check_keys(case, document)
-    return case

@@ -11,8 +11,9 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, NonNegativeInt, field_validator
 
+from mixplan.case.case_file import read_case
 from mixplan.case.scenario import Scenario
-from mixplan.case.schema import Case, Overrides, read_case
+from mixplan.case.schema import Case, Overrides
 from mixplan.errors import Faults, InputError, Place, unknown
 from mixplan.files import CONFIG
 from mixplan.methods import MethodName, settings_of

@@ -1,24 +1,25 @@
-"""The checks on `case.yaml` that need more than one of its keys."""
-
-from __future__ import annotations
+"""Reads `case.yaml`, with the checks that need more than one of its keys."""
 
 from collections import Counter
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import Any
 
 from mixplan.case.grid_checks import area_faults, line_faults
+from mixplan.case.schema import Case
 from mixplan.case.technology_checks import technology_faults
 from mixplan.case.vocabulary import FLEET, PLANTS, VOCABULARY
 from mixplan.errors import Faults, unknown
 from mixplan.reading.money import RATES
-from mixplan.reading.yaml_file import Document, KeyPath
+from mixplan.reading.strict import parse, with_changes
+from mixplan.reading.yaml_file import Document, KeyPath, read_yaml
 from mixplan.series.spec import LOAD, first_year_of, is_load, kind_of
 
-if TYPE_CHECKING:
-    from mixplan.case.schema import Case
 
-
-def check_keys(case: Case, document: Document) -> None:
+def read_case(path: Path, changes: dict[str, Any] | None = None) -> Case:
+    """`changes` take the place of the file's own keys."""
+    document = with_changes(read_yaml(path), changes or {})
+    case = parse(Case, document, path.parent)
     complain = _Complaints(document)
     for check in (
         _check_money,
@@ -31,6 +32,7 @@ def check_keys(case: Case, document: Document) -> None:
     ):
         check(case, complain)
     complain.faults.raise_any()
+    return case
 
 
 class _Complaints:
