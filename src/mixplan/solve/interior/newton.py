@@ -3,7 +3,7 @@
 A segment eliminates its limits, then its columns, then its banded equations. What is left is its effect on the links.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -190,6 +190,10 @@ def follow(state: Linearised, aimed: Aimed, links: np.ndarray) -> tuple[Directio
     dual = _dual_change(state, direction)
     growth = np.array([direction.room @ z, room @ dual, direction.room @ dual])
     return direction, Reach(_longest(room, direction.room), _longest(z, dual), growth)
+
+
+def without_factor(state: Linearised) -> tuple[Linearised, None]:
+    return replace(state, factor=None), None
 
 
 def room_for(state: Linearised, point: Point, direction: Direction) -> tuple[None, tuple[float, float]]:

@@ -22,6 +22,8 @@ MOST_CORRECTORS = 3
 MOST_LEFT = 0.3
 """Of the distance to the optimum, in the aim of a step."""
 LONGER = 0.35
+LARGE = 2_000_000
+"""Columns, from which memory counts for more than the time that it takes to give it back."""
 GIVE = 1e-9
 SMALL = 1e-3
 """Of the usual amount: what a row's terms count as at least, when its miss is judged."""
@@ -47,6 +49,7 @@ class CentralPath:
         self.parts, self._fronts = workers.place(split.parts), fronts_of(split)
         self.position = Position([], [])
         self._states: list[Any] = []
+        self._is_large = sum(len(part.cost) for part in split.parts) >= LARGE
 
     def start(self) -> None:
         *segments, border = self.split.parts
@@ -92,13 +95,12 @@ class CentralPath:
             if min(way.primal, way.dual) > 1 / TO_THE_EDGE:
                 break
             trial = Trial(target, *(min(length + LONGER, 1) for length in (way.primal, way.dual)))
-            better = self._way(border, newton.recentre, way.directions, [trial] * len(weights), weights)
-            if _length(better) < 1.01 * _length(way):
+            before, trials = _length(way), [trial] * len(weights)
+            way = max(way, self._way(border, newton.recentre, way.directions, trials, weights), key=_length)
+            if _length(way) < 1.01 * before:
                 break
-            way = better
-            del better
         primal, dual = (min(TO_THE_EDGE * length, 1) for length in (way.primal, way.dual))
-        self._step(way.directions, primal, dual)
+        self._step(way.directions, primal, dual, is_last=not should_mend)
         del way
         if should_mend:
             self._mend(border, 1 - np.array([primal, dual]))
@@ -108,18 +110,27 @@ class CentralPath:
         """A step mends only its own share of the misses. The rest goes too, as far as there is room for that."""
         directions = self._way(border, newton.mend).directions
         _, longest = self.workers.each(newton.room_for, self._states, self.position.points, directions)
-        self._step(directions, *np.minimum(left, np.min(longest, axis=0) / 2).tolist())
+        primal, dual = np.minimum(left, np.min(longest, axis=0) / 2).tolist()
+        self._step(directions, primal, dual, is_last=True)
 
-    def _step(self, directions: list[Any], primal: float, dual: float) -> None:
+    def _step(self, directions: list[Any], primal: float, dual: float, is_last: bool) -> None:
+        if is_last:  # The factors make room for the new point.
+            self._states, _ = self.workers.each(newton.without_factor, self._states)
+        self._tidy()
         lists = self._states, self.position.points, directions
         self.position = Position(*self.workers.each(newton.step, *lists, primal=primal, dual=dual))
 
     def release(self) -> None:
         """Frees the factors."""
         self._states, self._blocks = [], []
-        return_free_memory()
+        self._tidy()
+
+    def _tidy(self) -> None:
+        if self._is_large:
+            return_free_memory()
 
     def _way(self, border: Border, aim: Callable[..., Any], *lists: list[Any]) -> _Way:
+        self._tidy()
         aimed, sides = self.workers.each(aim, self._states, *lists)
         links = border.solve(self._summed(sides[:-1]) + sides[-1])
         directions, reaches = self.workers.each(
