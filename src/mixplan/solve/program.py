@@ -184,7 +184,7 @@ class Program:
     @classmethod
     def from_tables(cls, tables: Tables) -> Self:
         """Release 1 stored no `variables` and no axes, and had another name for `integer`."""
-        columns, rows, entries = tables["columns"], tables["rows"], tables["coefficients"]
+        columns, rows, entries = _compact(tables["columns"]), _compact(tables["rows"]), tables["coefficients"]
         shape = (len(rows), len(columns))
         matrix = sparse.csr_array((entries["value"], (entries["row"], entries["column"])), shape=shape)
         variables, constraints = (
@@ -193,6 +193,13 @@ class Program:
         )
         columns, periods = columns.rename(columns={"whole": "integer"}), tuple(tables["periods"]["period"])
         return cls(columns, rows, matrix, tables["costs"], variables, constraints, periods)
+
+
+def _compact(labels: pd.DataFrame) -> pd.DataFrame:
+    """An axis without members comes back from Parquet as objects, which take eight times the memory."""
+    for name in labels.columns[labels.dtypes == np.dtype(object)]:
+        labels[name] = labels[name].astype("category")
+    return labels
 
 
 def appended(labels: pd.DataFrame, further: pd.DataFrame) -> pd.DataFrame:

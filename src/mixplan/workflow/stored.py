@@ -8,6 +8,7 @@ from mixplan.files import STATE, read_json
 from mixplan.methods.assembly import assemble
 from mixplan.methods.task import Task
 from mixplan.model.problem import Problem
+from mixplan.solve.interior.parking import return_free_memory
 from mixplan.solve.program import Program
 from mixplan.solve.solver import Context
 from mixplan.tables import Tables, of_scenario, read_results, read_table, read_tables
@@ -27,11 +28,13 @@ def read_problem(job: Job) -> Problem:
 
 
 def read_programs(folder: Path) -> dict[str, Program]:
-    return {
+    programs = {
         path.name: Program.from_tables(read_tables(path))
         for path in sorted(folder.iterdir())
         if path.is_dir()
     }
+    return_free_memory()
+    return programs
 
 
 def _of_scenario(folder: Path, scenario: str) -> Tables:

@@ -28,12 +28,14 @@ def parked(items: list[object], folder: Path | None) -> Iterator[None]:
             for name in own:
                 del vars(item)[name]
         del own
+        return_free_memory()
         try:
             yield
         finally:
             file.seek(0)
             for item in items:
                 vars(item).update(pickle.load(file))
+            return_free_memory()
 
 
 def return_free_memory() -> None:

@@ -153,6 +153,7 @@ class _Search:
                 sizes=path.sizes,
                 context=Context(self._context.solver.model_copy(update={"time_limit": None})),
             )
+        path.release()
         points, duals = path.workers.fetch(path.position.points), np.zeros(len(program.rows))
         for part, origin, point in zip(path.split.parts, path.split.origins, points, strict=True):
             duals[origin.equations], duals[origin.limits] = point.y, origin.signs * point.z[part.bounds :]
