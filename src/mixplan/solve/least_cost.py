@@ -3,8 +3,6 @@
 import gc
 from dataclasses import replace
 
-import numpy as np
-
 from mixplan.solve.backend import SolverError
 from mixplan.solve.benders import Benders
 from mixplan.solve.interior.parking import return_free_memory
@@ -34,13 +32,13 @@ def least_cost(program: Program, context: Context) -> Solution:
     ).solve()
 
 
-def split_over_time(program: Program, context: Context, cost: np.ndarray | None = None) -> Solution | None:
+def split_over_time(program: Program, context: Context) -> Solution | None:
     """None if a solver should try the whole program, which also tells whether it has no plan."""
     count, gap = len(program.columns), context.solver.gap
     is_exact = count < SMALL or (count < HUGE and gap <= SolverSpec().gap)
     if count < SMALL:
         context = replace(context, solver=context.solver.model_copy(update={"gap": NEARLY_EXACT}))
-    solution = interior_search(program, context, EXACT if is_exact else max(gap, EXACT), cost)
+    solution = interior_search(program, context, EXACT if is_exact else max(gap, EXACT))
     if count >= HUGE:
         gc.collect()
         return_free_memory()

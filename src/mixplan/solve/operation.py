@@ -102,7 +102,6 @@ class Operation:
         self.folded = Folded(program, self.cost, self.fixed)
         free = np.setdiff1d(np.flatnonzero(self.folded.has_column), self.fixed, assume_unique=True)
         is_operation = np.diff(program.matrix[:, free].indptr) > 0
-        self.fleet_rows = np.flatnonzero(self.folded.has_row & ~is_operation)
         self.subproblems = [
             LargeSubproblem(self, columns, rows, context)
             if len(columns) >= LARGE and not program.columns["integer"].to_numpy()[columns].any()

@@ -80,8 +80,6 @@ class WeatherYears:
 
     def mean(self, solution: Solution) -> Solution:
         """On the model's own columns and rows."""
-        if not solution.found:
-            return solution
         x, duals = solution.x[: len(self._cost)].copy(), None
         x[self._totals] = solution.x[self._columns].mean(axis=0)
         if solution.duals is not None:
