@@ -189,17 +189,16 @@ def test_numba_waits_until_something_is_simulated():
 
 
 def test_machine_code_is_kept_elsewhere_if_the_package_cannot_be_written_to(tmp_path, monkeypatch):
-    from mixplan.methods.adequacy.engine import compiling
+    from mixplan import machine_code
 
-    (tmp_path / "package").mkdir()
+    (package := tmp_path / "package").mkdir()
     (tmp_path / "package/__pycache__").touch()  # No folder can be made here, whoever the user is.
-    monkeypatch.setattr(compiling, "__file__", str(tmp_path / "package/compiling.py"))
-    monkeypatch.setattr(compiling.config, "CACHE_DIR", "")
+    monkeypatch.setattr(machine_code.config, "CACHE_DIR", "")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    assert compiling.cache_folder().parent == tmp_path / "cache/mixplan"
+    assert machine_code.cache_folder(package).parent == tmp_path / "cache/mixplan"
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "package/__pycache__"))
     monkeypatch.chdir(tmp_path)
-    assert compiling.cache_folder().parent == tmp_path / ".snakemake/mixplan"
+    assert machine_code.cache_folder(package).parent == tmp_path / ".snakemake/mixplan"
 
 
 @pytest.mark.slow

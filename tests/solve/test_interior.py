@@ -17,11 +17,15 @@ from support.public import REPOSITORY
 import mixplan
 from mixplan.model.build import build
 from mixplan.solve import least_cost
-from mixplan.solve.interior import checkpoint, search
+from mixplan.solve.interior import checkpoint, cutting, parking, search
+from mixplan.solve.interior.parking import Parking
 from mixplan.solve.interior.path import CentralPath
-from mixplan.solve.interior.search import EXACT, interior_search
+from mixplan.solve.interior.presolve import Presolved
+from mixplan.solve.interior.search import interior_search
+from mixplan.solve.interior.segments import split
+from mixplan.solve.interior.warm_start import WarmStart
 from mixplan.solve.least_cost import LONG
-from mixplan.solve.solver import Context, Solver
+from mixplan.solve.solver import EXACT, Context, Solver
 from mixplan.solve.spec import SolverSpec
 
 TIES = [{}, {"system.co2_peak_year": 2030}, {"coal_plant.co2": 0, "grid.co2": 0, "system.co2_cap": 0}]
@@ -39,6 +43,27 @@ def test_it_ends_at_the_least_cost_with_duals_that_prove_it(tmp_path, seed):
     assert_proved(program, found)
 
 
+@pytest.mark.parametrize(("seed", "work"), [(0, 0), (1, 0), (2, np.inf), (3, np.inf)])
+def test_levels_carried_through_a_calendar_give_the_least_cost_whether_it_is_cut_or_not(
+    tmp_path, monkeypatch, seed, work
+):
+    monkeypatch.setattr(cutting, "WORK_FOR_A_COLUMN", work)
+    program = build(loaded_grid(tmp_path, seed, days=20, time={"mode": "typical", "days": 4}))
+    assert (len(cutting.cut_in_time(Presolved(program, program.cost())).crossing) > 0) == (work > 0)
+    assert interior_search(program, Context(), EXACT).objective == pytest.approx(optimum(program), rel=1e-7)
+
+
+def test_the_border_does_not_grow_with_the_typical_days(tmp_path, monkeypatch):
+    def links(days):
+        program = build(
+            loaded_grid(tmp_path / str(days), 0, days=365, time={"mode": "typical", "days": days})
+        )
+        return len(split(Presolved(program, program.cost()), Parking(None))[0].link_periods)
+
+    monkeypatch.setattr(cutting, "LEAST_SEGMENTS", 1)
+    assert links(24) == links(6)
+
+
 def test_it_serves_an_economy():
     program = build(mixplan.load_case(REPOSITORY / "resources/economy/case.yaml"))
     assert interior_search(program, Context(), EXACT).objective == pytest.approx(optimum(program), rel=1e-7)
@@ -49,7 +74,7 @@ def as_if_large(monkeypatch):
     for name in ("LONG", "SMALL", "HUGE"):
         monkeypatch.setattr(least_cost, name, 0)
     monkeypatch.setattr(least_cost, "Benders", None)
-    monkeypatch.setattr(search, "PARKED_FROM", 0)
+    monkeypatch.setattr(parking, "PARKED_FROM", 0)
 
 
 @pytest.mark.parametrize(
@@ -121,9 +146,47 @@ def test_a_search_that_was_stopped_goes_on_from_its_last_round(tmp_path, monkeyp
     assert not list(context.checkpoints.iterdir())
 
 
+def under_a_budget(case, share):
+    program = build(case)
+    free = Solver.of(program, Context()).solve().x[program.columns_of("total_co2")].item()
+    return build(case.with_values({("system", "co2_budget"): share * free}))
+
+
+def test_a_search_that_starts_from_its_neighbour_proves_its_own_optimum_in_fewer_rounds(
+    tmp_path, monkeypatch
+):
+    case, context, warm = loaded_grid(tmp_path, 0), Context(SolverSpec(gap=1e-3)), WarmStart()
+    interior_search(under_a_budget(case, 0.8), context, 1e-3, warm=warm)
+    program, rounds = under_a_budget(case, 0.7), after_rounds(monkeypatch, 0, None)
+    found, warm_rounds = interior_search(program, context, 1e-3, warm=warm), len(rounds)
+    interior_search(program, context, 1e-3)
+    assert found.objective * (1 - found.gap) <= optimum(program) <= found.objective
+    assert warm_rounds < 0.7 * (len(rounds) - warm_rounds)
+
+
+def test_a_warm_start_that_does_not_fit_or_leads_nowhere_gives_way_to_a_cold_one(tmp_path):
+    program, warm = build(loaded_grid(tmp_path, 0)), WarmStart()
+    interior_search(build(loaded_grid(tmp_path / "other", 3)), Context(), EXACT, warm=warm)
+    assert interior_search(program, Context(), EXACT, warm=warm).objective == pytest.approx(optimum(program))
+    warm.points = [point._replace(z=point.z * np.nan) for point in warm.points]
+    assert interior_search(program, Context(), EXACT, warm=warm).objective == pytest.approx(optimum(program))
+
+
+def test_a_program_that_was_parked_is_whole_again_after_an_error(tmp_path, as_if_large, monkeypatch):
+    def stop():
+        raise KeyboardInterrupt
+
+    program = build(loaded_grid(tmp_path, 0))
+    least = optimum(program)
+    after_rounds(monkeypatch, 2, stop)
+    with pytest.raises(KeyboardInterrupt):
+        interior_search(program, Context(), EXACT)
+    assert optimum(program) == least
+
+
 def test_a_cluster_that_loses_a_worker_finds_the_same_plan(tmp_path, monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr("mixplan.solve.interior.segments.LEAST_SEGMENTS", 1)
+    monkeypatch.setattr("mixplan.solve.interior.cutting.LEAST_SEGMENTS", 1)
     program = build(loaded_grid(tmp_path, 0))
     alone = interior_search(program, Context(SolverSpec(gap=0.01)), 0.01)
     options = {"n_workers": 2, "threads_per_worker": 1, "dashboard_address": None, "host": "127.0.0.1"}

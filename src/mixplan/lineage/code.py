@@ -14,7 +14,7 @@ _IMPORT = re.compile(r"^ *(?:from ([\w.]+) import (\([^)]*\)|.*)|import ([\w.]+)
 _DISTRIBUTIONS = {
     **{name: name for name in ("clarabel", "copulas", "demandlib", "gurobipy", "highspy", "jinja2", "numpy")},
     **{name: name for name in ("pandas", "pint", "pvlib", "pyarrow", "pyomo", "pyvinecopulib", "scipy")},
-    "numba": "numba",
+    **{name: name for name in ("numba", "pymetis")},
     "charset_normalizer": "charset-normalizer",
     "python_calamine": "python-calamine",
     "vl_convert": "vl-convert-python",

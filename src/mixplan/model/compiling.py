@@ -15,6 +15,7 @@ from scipy import sparse
 
 from mixplan.case.areas import SYSTEM, located
 from mixplan.case.parameters import FIELDS
+from mixplan.memory import return_free_memory
 from mixplan.model.axes import SLOT, Axis, AxisError, Only
 from mixplan.model.core import SKIP, Model
 from mixplan.solve.program import NONE, TERM_COLUMNS, Program
@@ -42,30 +43,49 @@ def compile_model(model: Model) -> Program:
         for keys, label in members(family, constraint.axes)
         if (part := rows_of(model, keys, label))
     ]
-    parts = [part for _, part in called]
-    rows = _labels(model, [label for label, _ in called], [part.slots for part in parts])
-    rows = rows.assign(lower=_joined(parts, "lower"), upper=_joined(parts, "upper"))
-    columns, firsts = columns_of(model), np.cumsum([0, *(len(part.slots) for part in parts[:-1])])
-    in_rows = _joined(parts, "rows") + np.repeat(firsts.astype(np.int32), [len(part.rows) for part in parts])
-    entries = _joined(parts, "coefficients"), (in_rows, _joined(parts, "columns"))
-    del called, parts
-    matrix = sparse.csr_array(entries, shape=(len(rows), len(columns)))
-    del entries, in_rows
+    labels, parts = map(list, zip(*called, strict=True))
+    slots, bounds = (
+        [part.slots for part in parts],
+        {side: _joined(parts, side) for side in ("lower", "upper")},
+    )
+    del called
+    columns = columns_of(model)
+    matrix = _stacked(parts, len(columns))
+    del parts
+    return_free_memory()
+    rows = _labels(model, labels, slots).assign(**bounds)
+    del bounds
     if (is_absent := _of_other_periods(model, columns)).any():
         columns.loc[is_absent, ["lower", "upper"]] = 0.0
         matrix.data[is_absent[matrix.indices]] = 0
     matrix.eliminate_zeros()
     says_something = ((np.diff(matrix.indptr) > 0) | (rows["lower"] > 0) | (rows["upper"] < 0)).to_numpy()
-    says_something = says_something & ~_of_other_periods(model, rows)
+    if not (says_something := says_something & ~_of_other_periods(model, rows)).all():
+        rows, matrix = rows[says_something].reset_index(drop=True), matrix[says_something]
     return Program(
         columns,
-        rows[says_something].reset_index(drop=True),
-        matrix[says_something],
+        rows,
+        matrix,
         cost_terms(model),
         {name: variable.family for name, variable in model.variables.items()},
         {name: constraint.family for name, constraint in model.constraints.items()},
         tuple(model.problem.timeline.names()),
     )
+
+
+def _stacked(parts: list[Rows], width: int) -> sparse.csr_array:
+    """Filled in place, since a national model has room for only one copy."""
+    terms = [len(part.columns) // max(len(part.slots), 1) for part in parts]
+    lengths = np.repeat(np.array([0, *terms], np.int32), [1, *(len(part.slots) for part in parts)])
+    starts, at = lengths.cumsum(dtype=np.int32), 0
+    columns, coefficients = np.empty(starts[-1], np.int32), np.empty(starts[-1])
+    for part, count in zip(parts, terms, strict=True):
+        for whole, own in ((columns, part.columns), (coefficients, part.coefficients)):
+            whole[at : at + len(own)] = own.reshape(count, len(part.slots)).T.ravel()
+        at += len(part.columns)
+    matrix = sparse.csr_array((coefficients, columns, starts), (len(starts) - 1, width))
+    matrix.sum_duplicates()
+    return matrix
 
 
 def _of_other_periods(model: Model, labels: pd.DataFrame) -> np.ndarray:

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 
 from mixplan.solve.operation import LARGE, Operation
 from mixplan.solve.program import Program
-from mixplan.solve.solver import Context, Solution, Solver
+from mixplan.solve.solver import EXACT, Context, Solution, Solver
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +29,6 @@ LEAST_PIECES, MOST_PIECES = 4, 64
 MOST_DECISIONS = 160
 """In a period. The rounds grow steeply with them."""
 MOST_ROUNDS = 200
-EXACT = 1e-9
 FAR = 2.0**16
 """Times a decision's unit. Where running earns money, the first tangents promise gains without end."""
 

@@ -6,10 +6,9 @@ import numpy as np
 from scipy import sparse
 
 from mixplan.solve.benders import Benders
-from mixplan.solve.fleet_cuts import EXACT
 from mixplan.solve.least_cost import cuts_on_the_fleet, is_for_interior_search, without_fleet_cuts
 from mixplan.solve.program import Family, Program
-from mixplan.solve.solver import Context, Solution
+from mixplan.solve.solver import EXACT, Context, Solution
 
 TARGET = Family((), "limit", "")
 

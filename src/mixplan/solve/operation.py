@@ -10,9 +10,8 @@ from scipy.sparse.csgraph import connected_components
 
 from mixplan.solve.bounding import BoundingRows
 from mixplan.solve.folding import Folded
-from mixplan.solve.interior.search import EXACT, interior_search
 from mixplan.solve.program import NONE, Program
-from mixplan.solve.solver import TOLERANCE, Context, Solution, Solver, sizes_of
+from mixplan.solve.solver import EXACT, TOLERANCE, Context, Solution, Solver, sizes_of
 
 LARGE = 400_000
 """Columns."""
@@ -72,6 +71,10 @@ class LargeSubproblem:
         self.columns, self.rows, self._operation, self._context = columns, rows, operation, context
 
     def solve(self, decisions: np.ndarray) -> Solution:
+        from mixplan.solve.interior.search import (
+            interior_search,
+        )  # A small model is spared the import of Numba.
+
         operation, whole = self._operation, self._operation.program
         part, (lower, upper) = whole.matrix[self.rows], whole.row_bounds(self.rows)
         taken = part[:, operation.fixed] @ decisions

@@ -159,18 +159,20 @@ class Program:
 
     @cached_property
     def _columns_by_family(self) -> dict[str, np.ndarray]:
-        return self.columns.groupby("family", observed=True).indices
+        return _by_family(self.columns)
 
     @cached_property
     def _rows_by_family(self) -> dict[str, np.ndarray]:
-        return self.rows.groupby("family", observed=True).indices
+        return _by_family(self.rows)
 
     def to_tables(self) -> Tables:
-        entries = self.matrix.tocoo()
+        entries = self.matrix.tocoo(copy=False)
         return {
             "columns": self.columns,
             "rows": self.rows,
-            "coefficients": pd.DataFrame({"row": entries.row, "column": entries.col, "value": entries.data}),
+            "coefficients": pd.DataFrame(
+                {"row": entries.row, "column": entries.col, "value": entries.data}, copy=False
+            ),
             "costs": self.costs,
             "variables": pd.DataFrame(
                 {"family": name, **asdict(item)} for name, item in self.variables.items()
@@ -193,6 +195,11 @@ class Program:
         )
         columns, periods = columns.rename(columns={"whole": "integer"}), tuple(tables["periods"]["period"])
         return cls(columns, rows, matrix, tables["costs"], variables, constraints, periods)
+
+
+def _by_family(labels: pd.DataFrame) -> dict[str, np.ndarray]:
+    groups = labels.groupby("family", observed=True).indices
+    return {family: positions.astype(np.int32) for family, positions in groups.items()}
 
 
 def _compact(labels: pd.DataFrame) -> pd.DataFrame:

@@ -25,6 +25,8 @@ log = logging.getLogger(__name__)
 
 TOLERANCE = 1e-6
 """Of a row's own terms, by which a solution may miss its bound."""
+EXACT = 1e-9
+"""The least gap that rounding allows."""
 
 
 @dataclass(frozen=True)

@@ -29,8 +29,13 @@ THREAD_LIMITS = (
     "VECLIB_MAXIMUM_THREADS",
 )
 """As Snakemake sets them for a script."""
-ONE_HEAP = {"MALLOC_ARENA_MAX": "1", "ARROW_DEFAULT_MEMORY_POOL": "system"}
-"""So that what one thread or library frees serves the others. That spares a third of a large job's memory."""
+ONE_HEAP = {
+    "MALLOC_ARENA_MAX": "1",
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+    "MALLOC_TRIM_THRESHOLD_": str(2**32),
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+}
+"""So that what one thread, library or round frees serves the next. That spares a large job a third of its memory."""
 LONGEST_NAME = 1024
 
 

@@ -1,4 +1,7 @@
-"""The cost-CO2 frontier of a grid too large for cuts on its totals: each point is a search over time."""
+"""The cost-CO2 frontier of a grid too large for cuts on its totals: each point is a search over time.
+
+Each search starts from halfway along the one before, which halves its rounds.
+"""
 
 import logging
 
@@ -10,6 +13,7 @@ from mixplan.methods.frontier.loopholes import shortfalls
 from mixplan.methods.frontier.measures import co2_vector
 from mixplan.methods.frontier.pareto_front import Point, plan_name
 from mixplan.model.problem import Problem
+from mixplan.solve.interior.warm_start import WarmStart
 from mixplan.solve.least_cost import is_for_interior_search, least_cost
 from mixplan.solve.program import Family, Program
 from mixplan.solve.solver import Context, Solution
@@ -44,9 +48,11 @@ def large_points(program: Program, context: Context, cheapest: Solution, count: 
     if start - (end := co2 @ cleanest.x) <= SAME * abs(start):
         log.warning("the least-cost plan is also the best for co2, so there is nothing to trade")
         return [point(0, cheapest)]
-    points = [point(0, cheapest)]
+    points, warm = [point(0, cheapest)], WarmStart()
     for step, most in enumerate(np.linspace(start, end + SAME * (start - end), count + 1)[1:].tolist(), 1):
         log.info(f"at the point {plan_name(['co2'], (step,))}")
-        solution = least_cost(program.with_rows("target", target, sparse.csr_array([co2]), most), context)
+        solution = least_cost(
+            program.with_rows("target", target, sparse.csr_array([co2]), most), context, warm
+        )
         points.append(point(step, solution))
     return points

@@ -33,11 +33,12 @@ class Front:
 def fronts_of(split: Split) -> list[list[Front]]:
     *segments, border = split.parts
     pattern, count = abs(_symmetric(border, np.ones(len(border.cost)), 0)), len(border.cost)
-    chains = _only_under(len(split.periods), [(part.links, part.chain) for part in segments])
+    under_chains = [(part.links, chain) for part, chain in zip(segments, split.chains, strict=True)]
+    chains = _only_under(len(split.link_periods), under_chains)
     # A row that has columns in the border may have nothing to pivot on without them.
     chains[:count], chains[count + border.equations.nonzero()[0]] = NONE, NONE
-    period_of_chain = {part.chain: part.period for part in segments}
-    first = _level(chains, pattern, [(part.links, part.chain) for part in segments])
+    period_of_chain = dict(zip(split.chains, split.periods, strict=True))
+    first = _level(chains, pattern, under_chains)
     under_periods = [(front.further, period_of_chain[chain]) for chain, front in first.items()]
     periods = _periods(split, is_gone := chains != NONE, under_periods)
     second = _level(periods, pattern, under_periods)
@@ -55,10 +56,10 @@ def _only_under(count: int, below: list[tuple[np.ndarray, int]]) -> np.ndarray:
 
 def _periods(split: Split, is_gone: np.ndarray, below: list[tuple[np.ndarray, int]]) -> np.ndarray:
     """By link, the period with which it is eliminated, or NONE."""
-    border, periods = split.parts[-1], np.where(is_gone, NONE, split.periods)
+    border, periods = split.parts[-1], np.where(is_gone, NONE, split.link_periods)
     count, entries, is_held = len(border.cost), border.equations.tocoo(), np.zeros(len(periods), bool)
     for links, period in below:
-        periods[links[split.periods[links] != period]] = NONE
+        periods[links[split.link_periods[links] != period]] = NONE
         is_held[links] = True
     of_row = periods[count + entries.row]
     periods[entries.col[(of_row != NONE) & (of_row != periods[entries.col])]] = NONE
@@ -136,6 +137,7 @@ class Border:
             self._fronts += [front for front in done if len(front.front.own)]
             below = [front.rest for front in done]
 
+    @np.errstate(invalid="ignore")  # The search notices when it has lost its way.
     def solve(self, right: np.ndarray) -> np.ndarray:
         found = right.copy()
         for each in self._fronts:

@@ -8,10 +8,10 @@ from zipfile import BadZipFile
 import numpy as np
 
 from mixplan.files import replacing
-from mixplan.solve.interior.newton import Point
 from mixplan.solve.interior.segments import Split
+from mixplan.solve.interior.standing import Point
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LEAST_SECONDS = 2.0
 WORK_OVER_SAVING = 15
 
@@ -62,9 +62,9 @@ class Checkpoint:
 def _checksum(split: Split) -> str:
     digest = sha256(str(FORMAT_VERSION).encode())
     for part in split.parts:
-        for matrix in (part.equations, part.limits, part.equation_links, part.limit_links, part.shares):
+        for matrix in (part.equations, part.equation_links, part.limits.links, part.shares):
             digest.update(matrix.data.data)
             digest.update(matrix.indices.data)
-        for vector in (part.cost, part.sides, part.floors):
+        for vector in (part.cost, part.sides, part.limits.columns, part.limits.signs, part.limits.floors):
             digest.update(vector.data)
     return digest.hexdigest()[:32]

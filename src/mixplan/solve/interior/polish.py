@@ -11,8 +11,8 @@ from scipy import sparse
 
 from mixplan.solve.backend import SolverError
 from mixplan.solve.bounding import BoundingRows
-from mixplan.solve.interior.newton import Point
 from mixplan.solve.interior.segments import Part
+from mixplan.solve.interior.standing import Point
 from mixplan.solve.interior.start import Sizes
 from mixplan.solve.program import Bounds
 from mixplan.solve.solver import Context, Solver
@@ -26,21 +26,27 @@ WEAR = 1e-6
 
 
 def polished(
-    part: Part, point: Point, links: np.ndarray, leeway: Bounds, sizes: Sizes, context: Context
+    part: Part,
+    point: Point,
+    steps: np.ndarray,
+    links: np.ndarray,
+    leeway: Bounds,
+    sizes: Sizes,
+    context: Context,
 ) -> tuple[None, np.ndarray]:
     """`leeway` is, by link, how far the segment's share of that row may move: 0, or without end."""
-    x, order = point.x.copy(), np.argsort(part.steps, kind="stable")
-    floors = part.floors - part.limit_links @ links
-    least, most = BoundingRows(part.limits, (np.full(len(x), -np.inf), np.full(len(x), np.inf))).limits(
-        floors, np.full(len(floors), np.inf)
-    )
+    x, order = point.x.copy(), np.argsort(steps, kind="stable")
+    floors = part.limits.floors - part.limits.at(np.zeros(len(x)), links)
+    least, most = BoundingRows(
+        part.limits.matrix(), (np.full(len(x), -np.inf), np.full(len(x), np.inf))
+    ).limits(floors, np.full(len(floors), np.inf))
     lower, upper = least.value, np.maximum(least.value, most.value)
     x = x.clip(lower, upper)
     rows = sparse.vstack([part.equations, part.shares], format="csc")
     # The first window that a row reaches makes up for what it misses.
     missed = np.r_[part.sides - part.equation_links @ links - part.equations @ x, np.zeros(len(links))]
     below, above = (np.r_[np.zeros(len(part.sides)), side] for side in leeway)
-    for columns in _windows(part.steps[order], order):
+    for columns in _windows(steps[order], order):
         matrix = rows[:, columns].tocsr()
         own = np.flatnonzero(np.diff(matrix.indptr))
         matrix = matrix[own]
@@ -72,3 +78,13 @@ def _windows(steps: np.ndarray, columns: np.ndarray) -> list[np.ndarray]:
     pieces = max(round(count / length), 1)
     edges = np.searchsorted(steps, steps[0] + np.arange(pieces + 1) * count // pieces)
     return [columns[start:end] for start, end in pairwise(edges) if end > start]
+
+
+def leeway_of(border: Part) -> np.ndarray:
+    """By side and link. A segment may lower its share of a row that has only an upper bound, and so on."""
+    limits, slack = border.limits, border.equations[:, border.slacks].tocoo()
+    leeway = np.zeros((2, sum(border.equations.shape)))
+    for side, sign in zip(leeway, (1, -1), strict=True):
+        is_open = ~np.isin(slack.col + border.slacks.start, limits.columns[limits.signs == sign])
+        side[len(border.cost) + slack.row[is_open]] = -sign * np.inf
+    return leeway

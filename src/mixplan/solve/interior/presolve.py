@@ -11,8 +11,7 @@ from scipy import sparse
 
 from mixplan.solve.program import Family, Program
 
-SEQUENCES = ("slot", "date")
-"""The axes along which a row reaches only its neighbours."""
+TIME_AXES = ("slot", "day", "date")
 ROUNDING = 1e-9
 
 
@@ -21,7 +20,7 @@ class NoPlanError(Exception):
 
 
 def is_in_time(family: Family) -> bool:
-    return family.axes[-1:] in [(axis,) for axis in SEQUENCES]
+    return family.axes[-1:] in [(axis,) for axis in TIME_AXES]
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ class Presolved:
     """`is_open` and `is_kept` say which columns and rows are left. The others' values are in `settled`."""
 
     def __init__(self, program: Program, cost: np.ndarray) -> None:
-        self.program, self._cost = program, cost
+        self.program, self.given_cost = program, cost
         self.lower, self.upper = (side.copy() for side in program.column_bounds())
         self.is_kept = np.ones(len(program.rows), bool)
         self._setters: list[_Setters | _Forcing] = []
@@ -91,19 +90,25 @@ class Presolved:
         matrix.eliminate_zeros()
         return matrix, lower - taken, upper - taken
 
+    def forget_the_open_program(self) -> None:
+        """Once it has been split, only the way back is needed."""
+        del self.cost, self.wide, self.is_timed
+        self.__dict__.pop("settled", None)
+
     def values(self, x: np.ndarray) -> np.ndarray:
         """All columns, from the open ones."""
-        x = np.where(self.is_open, np.clip(x, self.lower, self.upper), self.settled)
+        x = np.clip(x, self.lower, self.upper)
         for totals in reversed(self._totals):
             x[totals.columns] = totals.sides - totals.parts @ x
         return x
 
-    def duals(self, kept: np.ndarray) -> np.ndarray:
-        """Of all rows, from those that are kept."""
-        duals, matrix = kept * self.is_kept, self.program.matrix
+    def duals(self, duals: np.ndarray) -> np.ndarray:
+        """Fills in those of the rows that were taken out."""
+        matrix = self.program.matrix
+        duals *= self.is_kept
         for totals in reversed(self._totals):
             duals[totals.rows] += (totals.costs - duals[self.wide_rows] @ totals.uses) / totals.factors
-        reduced = self._cost - duals @ matrix
+        reduced = self.given_cost - duals @ matrix
         for setters in reversed(self._setters):
             left = reduced[setters.columns]
             if isinstance(setters, _Forcing):

@@ -1,112 +1,102 @@
-"""Cuts a program into segments of time, and the border that ties them together.
+"""A program as segments of time, and the border that ties them together.
 
-The cut goes by axes alone. What lies along a sequence, such as the slots, belongs to a segment. The rest is the
-border: the fleet, the yearly limits, and the rows that reach from one segment into another or round a cycle.
+The border is the fleet, the yearly limits, and the rows that reach from one segment into another.
 """
 
 from dataclasses import dataclass
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
-from mixplan.solve.interior.presolve import Presolved, is_in_time
-from mixplan.solve.program import NONE, Bounds, Program
-
-COLUMNS_IN_A_SEGMENT = 250_000
-LEAST_SEGMENTS = 4
-"""Of a long series, so that a few cores have work."""
+from mixplan.solve.cholesky.ordering import Orders
+from mixplan.solve.cholesky.tree import Tree, tree_of
+from mixplan.solve.interior.cutting import cut_in_time
+from mixplan.solve.interior.limits import Limits
+from mixplan.solve.interior.parking import Parking
+from mixplan.solve.interior.presolve import Presolved
+from mixplan.solve.program import NONE, Bounds
 
 
 @dataclass(frozen=True)
 class Part:
-    """Least cost·x, with `equations` x + `equation_links` u = `sides`, and `limits` x + `limit_links` u ≥ `floors`.
+    """Least cost·x, with `equations` x + `equation_links` u = `sides`, and within its `limits`.
 
     u are its `links`: the border's columns, then the duals of the border's rows, in which x has `shares`.
-    A limit has at most one of the part's own columns, and its bounds come first. The border is a part without links.
+    The border is a part without links.
     """
 
     cost: np.ndarray
     equations: sparse.csr_array
     sides: np.ndarray
-    limits: sparse.csr_array
-    floors: np.ndarray
-    bounds: int
+    limits: Limits
     links: np.ndarray
     equation_links: sparse.csr_array
-    limit_links: sparse.csr_array
     shares: sparse.csr_array
     """By link and own column."""
-    steps: np.ndarray
-    """By column, its step along the sequences."""
-    period: int
-    chain: int
-    """Segments of one chain were cut from one run of steps."""
+    slacks: slice
+    """The last columns, each of which is the left side of a row that has room."""
+    tree: Tree | None
+    """The plan for factorising a segment."""
 
     @property
     def is_border(self) -> bool:
-        return self.chain == NONE
+        return self.tree is None
 
 
 @dataclass(frozen=True)
 class Origin:
-    """Where a part's columns, equations and limits lie in the program. Slack columns follow, and bounds lead."""
+    """Where a part's columns, equations and linked limits lie in the program. Slack columns follow its own."""
 
     columns: np.ndarray
     equations: np.ndarray
     limits: np.ndarray
-    signs: np.ndarray
+    factors: np.ndarray
+    """By which each limit's row was multiplied."""
+    steps: np.ndarray
+    """By column, slack included."""
 
 
 @dataclass(frozen=True)
 class Split:
     parts: list[Part]
     """The segments, and then the border."""
-    origins: list[Origin]
-    periods: np.ndarray
+    periods: list[int]
+    chains: list[int]
+    """Both by segment."""
+    link_periods: np.ndarray
     """By link, the period to which it belongs, or NONE."""
     slots: int
     """In a period."""
 
 
-def split(presolved: Presolved) -> Split:
-    program = presolved.program
-    slots = int(program.columns["slot"].max()) + 1
-    steps, row_steps = _steps(program, slots)
-    steps[~presolved.is_open] = NONE
-    timed = np.flatnonzero(presolved.is_kept & presolved.is_timed)
-    earliest, latest = (reach[timed] for reach in _reach(program.matrix, steps))
-    row_steps = row_steps[timed]
-    is_local = (latest != NONE) & (latest <= row_steps)
-    segment, chains = _segments(
-        steps, earliest[is_local], row_steps[is_local], int(row_steps.max(initial=0)), slots
-    )
-    lower, upper = program.row_bounds(timed)
-    is_inside = np.where(latest == NONE, lower < upper, is_local & (segment[earliest] == segment[row_steps]))
-    del earliest, latest, lower, upper
+class _Rows(NamedTuple):
+    """Over a part's columns, and then all links."""
 
-    kept, crossing = presolved.is_kept[presolved.wide_rows], timed[~is_inside]
-    across, *sides = presolved.open_part(crossing)
+    positions: np.ndarray
+    matrix: sparse.csr_array
+    lower: np.ndarray
+    upper: np.ndarray
+
+
+def split(presolved: Presolved, parking: Parking) -> tuple[Split, list[Origin]]:
+    """The segments are left parked."""
+    program, cut = presolved.program, cut_in_time(presolved)
+    kept, (across, *sides) = presolved.is_kept[presolved.wide_rows], presolved.open_part(cut.crossing)
     wide = sparse.vstack([presolved.wide[kept], across], format="csr")
     bounds = np.r_[presolved.wide_lower[kept], sides[0]], np.r_[presolved.wide_upper[kept], sides[1]]
     wide_rows, shared = (
-        np.r_[presolved.wide_rows[kept], crossing],
-        np.flatnonzero(presolved.is_open & (steps == NONE)),
+        np.r_[presolved.wide_rows[kept], cut.crossing],
+        np.flatnonzero(presolved.is_open & (cut.steps == NONE)),
     )
-    border, origin = _part(presolved, wide[:, shared], bounds, shared, wide_rows, steps)
-    slack = np.flatnonzero(bounds[0] < bounds[1])
-    row_periods = _periods(program.rows, wide_rows)
-    periods = np.r_[_periods(program.columns, shared), row_periods[slack], row_periods]
+    border, origin = _part(presolved, _Rows(wide_rows, wide[:, shared], *bounds), shared, cut.steps)
+    row_periods = program.rows["period"].to_numpy()[wide_rows]
+    periods = np.r_[program.columns["period"].to_numpy()[shared], row_periods[np.less(*bounds)], row_periods]
 
-    rows_of, columns_of = (
-        _members(segment, at, among)
-        for at, among in ((row_steps[is_inside], timed[is_inside]), _placed(steps))
-    )
-    by_column, place = wide.T.tocsr(), np.zeros(len(steps), np.int32)
-    parts, origins = [], []
-    for number in sorted({*rows_of, *columns_of}):
-        rows, columns = (members.get(number, np.empty(0, np.int32)) for members in (rows_of, columns_of))
+    by_column, place, orders = wide.T.tocsr(), np.zeros(len(cut.steps), np.int32), Orders()
+    del wide
+
+    def segment(columns: np.ndarray, rows: np.ndarray) -> tuple[Part, Origin]:
         matrix, *own_bounds = presolved.open_part(rows)
         place[columns], place[shared] = np.arange(len(columns)), len(columns) + np.arange(len(shared))
         shape = len(rows), len(columns) + len(periods)
@@ -114,156 +104,86 @@ def split(presolved: Presolved) -> Split:
         shares = sparse.vstack(
             [sparse.csr_array((len(border.cost), len(columns))), by_column[columns].T], "csr"
         )
-        period = int(np.r_[_periods(program.rows, rows[:1]), _periods(program.columns, columns[:1])][0])
-        part, own = _part(
-            presolved,
-            matrix,
-            (own_bounds[0], own_bounds[1]),
-            columns,
-            rows,
-            steps,
-            shares,
-            period,
-            chains[number],
-        )
-        parts.append(part)
-        origins.append(own)
-    return Split([*parts, border], [*origins, origin], periods, slots)
+        made = _part(presolved, _Rows(rows, matrix, *own_bounds), columns, cut.steps, shares, orders)
+        parking.park(*made)
+        return made
 
-
-def _periods(labels: pd.DataFrame, at: np.ndarray) -> np.ndarray:
-    return labels["period"].to_numpy()[at]
-
-
-def _placed(steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    columns = np.flatnonzero(steps != NONE)
-    return steps[columns], columns
-
-
-def _members(segment: np.ndarray, steps: np.ndarray, items: np.ndarray) -> dict[int, np.ndarray]:
-    """By segment, in the order of time."""
-    order = np.argsort(steps, kind="stable")
-    own = segment[steps[order]]
-    starts = np.flatnonzero(np.diff(own, prepend=NONE))
-    return dict(zip(own[starts].tolist(), np.split(items[order].astype(np.int32), starts[1:]), strict=True))
-
-
-def _steps(program: Program, length: int) -> tuple[np.ndarray, np.ndarray]:
-    """Of the columns and of the rows: the slots of each period in turn, then the dates of each store and period."""
-    both = (program.columns, program.rows)
-    steps = [
-        np.where(labels["slot"] == NONE, NONE, labels["period"] * length + labels["slot"]).astype(np.int32)
-        for labels in both
-    ]
-    dated = [
-        select(lambda family: is_in_time(family) and "slot" not in family.axes)
-        for select in (program.columns_where, program.rows_where)
-    ]
-    if len(dated[0]):
-        keys = pd.concat(
-            labels.iloc[at][["period", "asset", "date"]].astype(str)
-            for labels, at in zip(both, dated, strict=True)
-        )
-        numbers = (
-            keys.groupby(list(keys), sort=False).ngroup().to_numpy()
-            + max(int(own.max()) for own in steps)
-            + 1
-        )
-        steps[0][dated[0]], steps[1][dated[1]] = np.split(numbers, [len(dated[0])])
-    return steps[0], steps[1]
-
-
-def _reach(matrix: sparse.csr_array, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """By row, the first and the last step of its columns."""
-    own, starts = steps[matrix.indices], np.minimum(matrix.indptr[:-1], matrix.nnz - 1)
-    # Without a sign, NONE is the highest number.
-    return np.minimum.reduceat(own.view(np.uint32), starts).view(np.int32), np.maximum.reduceat(own, starts)
-
-
-def _segments(
-    steps: np.ndarray, earliest: np.ndarray, latest: np.ndarray, last: int, slots: int
-) -> tuple[np.ndarray, list[int]]:
-    """The segment of each step, and the chain of each segment.
-
-    A chain of steps that rows tie together is cut into equal lengths if it is large.
-    """
-    sizes = np.bincount(steps[steps != NONE], minlength=last + 1)
-    spans = np.bincount(earliest + 1, minlength=len(sizes) + 1) - np.bincount(
-        latest + 1, minlength=len(sizes) + 1
-    )
-    most = min(COLUMNS_IN_A_SEGMENT, max(sizes.sum() / LEAST_SEGMENTS, 1))
-    starts, firsts, chains = np.flatnonzero(spans.cumsum()[:-1] == 0), list[int](), list[int]()
-    lengths = np.diff(starts, append=len(sizes))
-    # Steps that nothing ties cost nothing to join.
-    starts = starts[(lengths > 1) | (np.r_[2, lengths[:-1]] > 1) | (starts % slots == 0)]
-    for chain, (start, end) in enumerate(pairwise([*starts, len(sizes)])):
-        pieces = int(np.clip(np.ceil(sizes[start:end].sum() / most), 1, end - start))
-        firsts, chains = (
-            [*firsts, *(start + np.arange(pieces) * (end - start) // pieces)],
-            chains + [chain] * pieces,
-        )
-    return np.repeat(np.arange(len(firsts), dtype=np.int32), np.diff(firsts, append=len(sizes))), chains
+    parts, origins = zip(*map(segment, cut.columns, cut.rows), (border, origin), strict=True)
+    return Split(list(parts), cut.periods, cut.chains, periods, cut.slots), list(origins)
 
 
 def _part(
     presolved: Presolved,
-    matrix: sparse.csr_array,
-    bounds: Bounds,
+    rows: _Rows,
     columns: np.ndarray,
-    rows: np.ndarray,
     steps: np.ndarray,
     shares: sparse.csr_array | None = None,
-    period: int = NONE,
-    chain: int = NONE,
+    orders: Orders | None = None,
 ) -> tuple[Part, Origin]:
-    """`matrix` has the part's `columns` and then all links. A row that is no limit becomes an equation."""
-    own, linked, (lower, upper) = matrix[:, : len(columns)], matrix[:, len(columns) :], bounds
+    """A row that is no limit becomes an equation, with a slack column if it has room."""
+    own, linked, lower, upper = (
+        rows.matrix[:, : len(columns)],
+        rows.matrix[:, len(columns) :],
+        rows.lower,
+        rows.upper,
+    )
     is_limit = (np.diff(own.indptr) <= 1) & (np.isinf(lower) != np.isinf(upper)) & (shares is not None)
-    true, signs = np.flatnonzero(~is_limit), np.where(np.isinf(upper), 1.0, -1.0)[is_limit]
+    true = np.flatnonzero(~is_limit)
     loose = np.flatnonzero(lower[true] < upper[true])
     slack = sparse.csr_array((-np.ones(len(loose)), (loose, np.arange(len(loose)))), (len(true), len(loose)))
-    least = np.r_[presolved.lower[columns], lower[true][loose]]
-    most = np.r_[presolved.upper[columns], upper[true][loose]]
-    each, has_least, has_most = (
-        sparse.eye_array(len(least), format="csr"),
-        np.isfinite(least),
-        np.isfinite(most),
+    equations = _compact(sparse.hstack([own[true], slack]))
+    bounds = (
+        np.r_[presolved.lower[columns], lower[true][loose]],
+        np.r_[presolved.upper[columns], upper[true][loose]],
     )
-    turned = sparse.diags_array(signs) @ matrix[is_limit]
-    limits = turned[:, : len(columns)]
-    limits.resize((len(signs), len(least)))
-    slack_steps = np.full(len(loose), NONE, np.int32)
-    entries = own[true[loose]].tocoo()
+    slack_steps, entries = np.full(len(loose), NONE, np.int32), own[true[loose]].tocoo()
     np.maximum.at(slack_steps, entries.row, steps[columns[entries.col]])
+
     shares = sparse.csr_array((0, len(columns))) if shares is None else shares
-    links = np.union1d(linked.indices, np.flatnonzero(np.diff(shares.indptr)))
-    shares = shares[links]
-    shares.resize((len(links), len(least)))
-    count = int(has_least.sum() + has_most.sum())
-    part = Part(
-        cost=np.r_[presolved.cost[columns], np.zeros(len(loose))],
-        equations=_compact(sparse.hstack([own[true], slack])),
-        sides=np.where(lower < upper, 0, lower)[true],
-        limits=_compact(sparse.vstack([each[has_least], -each[has_most], limits])),
-        floors=np.r_[
-            least[has_least], -most[has_most], np.where(signs > 0, lower[is_limit], -upper[is_limit])
-        ],
-        bounds=count,
-        links=links,
-        equation_links=_compact(linked[true][:, links]),
-        limit_links=_compact(
-            sparse.vstack([sparse.csr_array((count, len(links))), turned[:, len(columns) + links]])
-        ),
-        shares=_compact(shares),
-        steps=np.r_[steps[columns], slack_steps],
-        period=period,
-        chain=chain,
+    links = np.flatnonzero(np.bincount(linked.indices, minlength=shares.shape[0]) + np.diff(shares.indptr))
+    shares, linked = _compact(shares[links]), linked[:, links]
+    shares.resize((len(links), equations.shape[1]))
+    limits, factors = _limits(bounds, own[is_limit], linked[is_limit], (lower[is_limit], upper[is_limit]))
+    beside, tree = _compact(linked[true]), None
+    if orders:
+        pull = abs(shares.T) + abs(limits.matrix(limits.linked).T) @ abs(limits.links)
+        tree = tree_of(
+            sparse.hstack([equations.T.tocsr(), pull.tocsr()], "csr"), beside, orders.of(equations)
+        )
+    cost, sides = (
+        np.r_[presolved.cost[columns], np.zeros(len(loose))],
+        np.where(lower < upper, 0, lower)[true],
     )
-    return part, Origin(columns, rows[true], rows[is_limit], signs.astype(np.int8))
+    return Part(
+        cost, equations, sides, limits, links, beside, shares, slice(len(columns), None), tree
+    ), Origin(
+        columns, rows.positions[true], rows.positions[is_limit], factors, np.r_[steps[columns], slack_steps]
+    )
+
+
+def _limits(
+    column_bounds: Bounds, own: sparse.csr_array, linked: sparse.csr_array, row_bounds: Bounds
+) -> tuple[Limits, np.ndarray]:
+    """The finite bounds, and then these rows, with the factor by which each is multiplied."""
+    (least, most), (lower, upper), has_column = column_bounds, row_bounds, np.diff(own.indptr) > 0
+    has_least, has_most = (np.flatnonzero(np.isfinite(side)) for side in column_bounds)
+    columns, entries = np.zeros(len(lower), int), np.zeros(len(lower))
+    columns[has_column], entries[has_column] = own.indices, own.data
+    factors = np.where(np.isinf(upper), 1, -1) / np.where(has_column, np.abs(entries), 1)
+    return Limits(
+        columns=np.r_[has_least, has_most, columns].astype(np.uint32),
+        signs=np.r_[np.ones(len(has_least)), -np.ones(len(has_most)), np.sign(factors * entries)].astype(
+            np.int8
+        ),
+        floors=np.r_[least[has_least], -most[has_most], factors * np.where(factors > 0, lower, upper)],
+        links=_compact(sparse.diags_array(factors) @ linked),
+        width=len(least),
+    ), factors
 
 
 def _compact(matrix: sparse.sparray) -> sparse.csr_array:
-    rows = sparse.csr_array(matrix)
+    """Sorted now, or SciPy would sort it later, and its sums would then round differently."""
+    rows = sparse.csr_array(matrix).sorted_indices()
     return sparse.csr_array(
         (rows.data, rows.indices.astype(np.int32), rows.indptr.astype(np.int32)), rows.shape
     )

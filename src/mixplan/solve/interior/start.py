@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixplan.solve.interior.newton import Point, told
 from mixplan.solve.interior.segments import Part, Split
+from mixplan.solve.interior.standing import Point, told
 
 ROOMY = 3.0
 """Times the usual amount and the usual price."""
@@ -29,28 +29,34 @@ def sizes_of(split: Split) -> Sizes:
 def border_start(split: Split, sizes: Sizes) -> Point:
     """The room in a row over a whole year is as many times larger as the row has terms."""
     *segments, border = split.parts
-    terms = np.zeros(len(split.periods))
+    terms = np.zeros(len(split.link_periods))
     for part in segments:
         terms[part.links] += abs(part.shares).sum(axis=1)
     terms, entries = terms[len(border.cost) :] + abs(border.equations).sum(axis=1), border.equations.tocoo()
-    is_slack, scale = entries.col >= len(split.origins[-1].columns), np.ones(len(border.cost))
+    is_slack, scale = entries.col >= border.slacks.start, np.ones(len(border.cost))
     scale[entries.col[is_slack]] = np.maximum(terms[entries.row[is_slack]] / 10, 1)
-    scale = scale[border.limits.indices]
+    scale = scale[border.limits.columns]
     return _inside(
         border, ROOMY * sizes.amount * scale, ROOMY * sizes.price * split.slots / scale, np.empty(0)
     )
 
 
 def segment_start(part: Part, links: np.ndarray, sizes: Sizes) -> tuple[Point, np.ndarray]:
-    count, z = part.bounds, np.full(len(part.floors), ROOMY * sizes.price)
-    z[:count] = np.maximum(z[:count], part.limits.data[:count] * part.cost[part.limits.indices[:count]])
+    bounds, z = part.limits.bounds, np.full(len(part.limits.floors), ROOMY * sizes.price)
+    z[bounds] = np.maximum(z[bounds], part.limits.own(part.cost, bounds))
     point = _inside(part, ROOMY**2 * sizes.amount * sizes.price / z, z, links)
     return point, told(part, point)
 
 
 def _inside(part: Part, room: np.ndarray, z: np.ndarray, links: np.ndarray) -> Point:
     """Each column lies its room away from its first bound. A limit with more room than that has a smaller dual."""
-    count, x = part.bounds, np.zeros(len(part.cost))
-    x[part.limits.indices[:count][::-1]] = (part.limits.data[:count] * (part.floors + room)[:count])[::-1]
-    real = np.maximum(room, part.limits @ x + part.limit_links @ links - part.floors)
+    limits, x = part.limits, np.zeros(len(part.cost))
+    x[limits.columns[limits.bounds][::-1]] = (limits.signs * (limits.floors + room))[limits.bounds][::-1]
+    if not part.is_border:
+        entries, wanted = part.equations[:, part.slacks].tocoo(), x.copy()
+        wanted[part.slacks][entries.col] += (part.equations @ x + part.equation_links @ links)[entries.row]
+        is_near = (limits.at(wanted, links) - limits.floors < room)[limits.bounds]
+        wanted[limits.columns[limits.bounds][is_near]] = x[limits.columns[limits.bounds][is_near]]
+        x = wanted
+    real = np.maximum(room, limits.at(x, links) - limits.floors)
     return Point(x, np.zeros(len(part.sides)), real, z * room / real)

@@ -6,8 +6,8 @@ Each transfer is noted, so that a step can be followed backwards.
 
 import numpy as np
 
+from mixplan.machine_code import inner
 from mixplan.methods.adequacy.engine.arrays import NONE, Grid, Network, Scratch
-from mixplan.methods.adequacy.engine.compiling import inner
 
 PER_ARC = 1 - 1e-9
 """Of paths that lose the same, this prefers the shortest."""

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from mixplan.machine_code import inner
 from mixplan.methods.adequacy.engine.arrays import Terms, Units
-from mixplan.methods.adequacy.engine.compiling import inner
 
 # SplitMix64 (Steele, Lea and Flood 2014), whose stream can start anywhere at no cost.
 GOLDEN, FIRST, SECOND = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mixplan.machine_code import inner
 from mixplan.methods.adequacy.engine.arrays import NONE, Course, Desk, Grid, Scratch
-from mixplan.methods.adequacy.engine.compiling import inner
 from mixplan.methods.adequacy.engine.flows import deliver
 
 

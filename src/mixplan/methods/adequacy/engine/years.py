@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from mixplan.machine_code import inner, kept
 from mixplan.methods.adequacy.engine.arrays import ENERGY, EVENTS, NONE, STEPS, Course, Desk, Grid
-from mixplan.methods.adequacy.engine.compiling import inner, kept
 from mixplan.methods.adequacy.engine.outages import take_out
 from mixplan.methods.adequacy.engine.steps import run_step, undo_step
 

@@ -1,4 +1,4 @@
-"""Compiles the loops once for an installation, and keeps the machine code wherever it may be written."""
+"""Compiles loops once for an installation, and keeps the machine code wherever it may be written."""
 
 import hashlib
 import os
@@ -26,22 +26,27 @@ def inner(function: Function) -> Function:
     return cast(Function, njit(function, no_cpython_wrapper=True, **OPTIONS))
 
 
-def kept(function: Function) -> Function:
-    """For the loop that Python calls."""
-    before, folder = config.CACHE_DIR, cache_folder()
+def kept(function: Function, **options: Any) -> Function:
+    """For a loop that Python calls. It may call only those of its own package."""
+    before, folder = config.CACHE_DIR, cache_folder(Path(function.__code__.co_filename).parent)
     config.CACHE_DIR = str(folder or "")
     try:
-        return cast(Function, njit(function, cache=folder is not None, **OPTIONS))
+        return cast(Function, njit(function, cache=folder is not None, **OPTIONS, **options))
     finally:
         config.CACHE_DIR = before
 
 
-def cache_folder() -> Path | None:
-    """Named after all the sources here, since Numba notices a change in only one of them."""
-    here = Path(__file__).parent
-    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sorted(here.glob("*.py")))).hexdigest()
+def vectorised(function: Function) -> Function:
+    """For a kept loop whose sums may be taken in any order."""
+    return kept(function, fastmath={"reassoc", "contract"})
+
+
+def cache_folder(package: Path) -> Path | None:
+    """Named after all the package's sources, since Numba notices a change in only one of them."""
+    sources = [Path(__file__), *sorted(package.glob("*.py"))]
+    digest = hashlib.sha256(b"".join(file.read_bytes() for file in sources)).hexdigest()
     homes = [Path(config.CACHE_DIR)] if config.CACHE_DIR else []
-    homes.append(here / "__pycache__")
+    homes.append(package / "__pycache__")
     with suppress(RuntimeError):  # The user may have no home.
         homes.append(Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mixplan")
     for home in (*homes, STATE.absolute()):
