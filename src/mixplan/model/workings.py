@@ -72,18 +72,9 @@ def duals_in_money(
 def _rows(what: str, labels: pd.DataFrame, amounts: np.ndarray) -> Iterator[tuple[Any, ...]]:
     """Zeros are left out, but every family and name has its row."""
     periods, slots = (labels[key].to_numpy("int32") for key in ("period", "slot"))
-    for (family, name), members in _members(labels):
+    for (family, name), members in labels.groupby(["family", "name"], observed=True).indices.items():
         kept = members[amounts[members] != 0]
         yield what, family, name, periods[kept], slots[kept], amounts[kept]
-
-
-def _members(labels: pd.DataFrame) -> Iterator[tuple[tuple[str, str], np.ndarray]]:
-    """Only where each run of one family and name begins is looked at, which spares a large model's memory."""
-    keys = labels[["family", "name"]]
-    starts = np.flatnonzero((keys != keys.shift()).any(axis="columns"))
-    ends = np.r_[starts[1:], len(keys)]
-    for key, runs in keys.iloc[starts].groupby(["family", "name"], observed=True).indices.items():
-        yield key, np.concatenate([np.arange(starts[run], ends[run]) for run in runs])
 
 
 def _numbers(problem: Problem) -> Iterator[tuple[Any, ...]]:

@@ -1,14 +1,20 @@
 """One solve for the least cost, in the way that suits the program's size and shape."""
 
+import logging
 from dataclasses import replace
+
+import numpy as np
 
 from mixplan.solve.backend import SolverError
 from mixplan.solve.benders import Benders
 from mixplan.solve.fleet_cuts import FleetCuts
 from mixplan.solve.interior.warm_start import WarmStart
 from mixplan.solve.program import Program
-from mixplan.solve.solver import EXACT, Context, Solution
+from mixplan.solve.rounding import by_rounding
+from mixplan.solve.solver import EXACT, Context, Solution, Solver
 from mixplan.solve.spec import SolverSpec
+
+log = logging.getLogger(__name__)
 
 LONG = 2000
 """Slots in a period, from which it is quicker to split a program over time."""
@@ -22,15 +28,53 @@ NEARLY_EXACT = 1e-7
 
 
 def is_for_interior_search(program: Program) -> bool:
+    return _is_large(program) and not program.columns["integer"].any()
+
+
+def _is_large(program: Program) -> bool:
     slots, count = program.columns["slot"].max() + 1, len(program.columns)
     can_be_split = slots > (SHORT if count < SMALL else 1)
-    is_large = slots >= LONG or (can_be_split and count >= max(MANY, WIDE * len(program.periods)))
-    return is_large and not program.columns["integer"].any()
+    return slots >= LONG or (can_be_split and count >= max(MANY, WIDE * len(program.periods)))
 
 
 def least_cost(program: Program, context: Context, warm: WarmStart | None = None) -> Solution:
+    if _is_for_rounding(program):
+        return _with_integers(program, context)
     cuts = cuts_on_the_fleet(program, context)
     return (cuts and cuts.cheapest()) or without_fleet_cuts(program, context, warm)
+
+
+def _is_for_rounding(program: Program) -> bool:
+    integers = np.flatnonzero(program.columns["integer"])
+    are_decisions = len(integers) > 0 and bool(np.isin(integers, program.decisions).all())
+    return are_decisions and len(program.columns) >= SMALL and _is_large(program)
+
+
+def _with_integers(program: Program, context: Context) -> Solution:
+    """By rounding if that proves the gap, and else by branching, unless the model is too large for that."""
+    rounded = by_rounding(program, context, split_over_time)
+    if rounded and (rounded.gap <= context.solver.gap or rounded.status == "time_limit"):
+        return rounded
+    if len(program.columns) < HUGE:
+        whole = Solver.of(program, context).solve()
+        if (
+            rounded
+            and rounded.found
+            and whole.status == "time_limit"
+            and not whole.objective < rounded.objective
+        ):
+            return replace(rounded, status="time_limit")
+        return whole
+    if not rounded:
+        raise SolverError(
+            "the fleet has no plan once it is rounded to its integers, and the model is too large to try others; "
+            "give a lost_load_cost, or plan on typical days"
+        )
+    log.warning(
+        f"rounded to its integers, the plan is proven only within {rounded.gap:.2%} of the least cost, which is "
+        "more than solver.gap. The model is too large to try other roundings"
+    )
+    return rounded
 
 
 def cuts_on_the_fleet(program: Program, context: Context, for_many: bool = False) -> FleetCuts | None:
@@ -55,5 +99,9 @@ def split_over_time(program: Program, context: Context, warm: WarmStart | None =
         raise SolverError(
             "the search over time found no plan, and the model is too large to say why. Most often none exists: "
             "`time: {mode: annual}` or a few typical days will name the limits that are in the way"
+        )
+    if not solution and count >= SMALL:
+        log.info(
+            "the search over time got no further, so the model is solved in one piece, which may take long"
         )
     return solution
