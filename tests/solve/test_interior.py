@@ -3,6 +3,7 @@
 import logging
 import os
 import signal
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -64,6 +65,22 @@ def test_the_border_does_not_grow_with_the_typical_days(tmp_path, monkeypatch):
     assert links(24) == links(6)
 
 
+def test_a_cap_of_no_co2_is_met_although_it_leaves_no_room(tmp_path):
+    program = build(loaded_grid(tmp_path, 0, **{"system.co2_cap": 0}))
+    found = interior_search(program, Context(SolverSpec(gap=0.05)), 0.05)
+    assert found.objective == pytest.approx(optimum(program), rel=0.05)
+    assert found.x[program.columns_of("total_co2")] == pytest.approx(0, abs=1)
+
+
+@pytest.mark.parametrize("seed", [1, 5])
+def test_load_that_may_be_moved_either_way_still_gets_a_bound(tmp_path, seed):
+    program = build(mixplan.load_case(random_cases.write(tmp_path, random_cases.flexible(seed))))
+    program = replace(program, columns=program.columns.assign(integer=False))
+    assert np.isinf(program.column_bounds()).all(axis=0).any()
+    found = interior_search(program, Context(SolverSpec(gap=0.01)), 0.01)
+    assert found.objective * (1 - found.gap) <= optimum(program) <= found.objective * (1 + 1e-7)
+
+
 def test_it_serves_an_economy():
     program = build(mixplan.load_case(REPOSITORY / "resources/economy/case.yaml"))
     assert interior_search(program, Context(), EXACT).objective == pytest.approx(optimum(program), rel=1e-7)
@@ -97,6 +114,20 @@ def test_the_duals_prove_the_bound_on_the_program_as_it_was_given(tmp_path, seed
     program = build(loaded_grid(tmp_path, seed))
     found = interior_search(program, Context(SolverSpec(gap=0.01)), 0.01)
     assert bound_proved_by(program, found.duals) >= found.objective * (1 - found.gap) * (1 - 1e-8)
+
+
+@pytest.mark.parametrize("gap", [0.002, 0.5])
+def test_a_cap_has_about_its_exact_price_within_a_small_gap_and_none_within_a_wide_one(
+    tmp_path, request, gap
+):
+    case = loaded_grid(tmp_path, 0)
+    free = mixplan.run(case, operate=False)["indicators"]["co2"].min()
+    case = case.with_values({("system", "co2_cap"): 0.5 * free})
+    exact = mixplan.run(case, operate=False)["indicators"]["co2_price"]
+    request.getfixturevalue("as_if_large")
+    prices = mixplan.run(case, solver={"gap": gap}, operate=False)["indicators"]["co2_price"]
+    assert exact.min() > 0
+    assert list(prices) == pytest.approx(list(exact) if gap < 0.05 else [np.nan] * 2, rel=0.15, nan_ok=True)
 
 
 def test_out_of_time_it_gives_its_best_plan_with_a_true_gap(tmp_path, monkeypatch):

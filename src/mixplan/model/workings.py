@@ -17,6 +17,8 @@ from mixplan.solve.solver import Solution
 WORKINGS = "workings"
 COLUMNS = ("what", "family", "name", "period", "slot", "amount")
 TOLERANCE = 1e-5
+WIDEST_GAP = 0.1
+"""Beyond which a search's duals say little."""
 
 
 def workings(
@@ -57,7 +59,11 @@ def duals_in_money(
 ) -> np.ndarray | None:
     """The duals, if they prove that no cheaper plan has the same integers, and the totals that a search may steer."""
     columns, x = program.columns, solution.x[: len(cost)]
-    if solution.duals is None or not np.isclose(solution.objective, cost @ x, rtol=TOLERANCE):
+    if (
+        solution.duals is None
+        or gap > WIDEST_GAP
+        or not np.isclose(solution.objective, cost @ x, rtol=max(TOLERANCE, gap))
+    ):
         return None
     duals = solution.duals[: len(program.rows)]
     is_fixed = columns["integer"].to_numpy() | program.has_role("total")

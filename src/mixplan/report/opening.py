@@ -149,8 +149,14 @@ def doubts(results: Results, plan: pd.DataFrame) -> Iterator[str]:
         yield "The solver stopped at its time limit."
     if row.get("approach") == "robust":
         yield "Costs by year and LCOE are at the worst case's prices, which are high only where that costs most."
-    if row["gap"] >= NOTABLE / 10:
-        yield f"The solver leaves a gap, so another plan may cost up to {row['gap']:.2%} less."
+    if row["gap"] >= 1:
+        yield "It has no useful bound yet, so this plan may be far from the cheapest. Do not act on it."
+    elif row["gap"] >= NOTABLE / 10:
+        cost = "cost" if pd.isna(row.get("worst_cost")) else "have a weighted cost of"
+        yield f"The solver leaves a gap, so another plan may {cost} up to {row['gap']:.2%} less."
+        yield "Single capacities may be off by far more than that, and the smallest builds may be needless."
+    if pd.notna(worst := row.get("worst_cost")):
+        yield f"Figures are means over the weather years. The dearest of those cost {worst / row['cost'] - 1:.1%} more."
     if abs(extra := row["operated_cost"] - row["cost"]) > NOTABLE * abs(row["cost"]) > 0:
         more = "more" if extra > 0 else "less"
         yield f"The real hours cost {abs(extra / row['cost']):.1%} {more} than planned."

@@ -14,9 +14,6 @@ from mixplan.solve.interior import products
 from mixplan.solve.interior.segments import Part
 from mixplan.solve.interior.standing import Misses, Point, told
 
-FREE_CURVATURE = 1e-12
-"""For a column that has no limit at all."""
-
 
 class Trial(NamedTuple):
     """A step of these lengths, after which each room × z should be near `target` times its weight."""
@@ -59,11 +56,13 @@ class Reach(NamedTuple):
     growth: np.ndarray
 
 
-def linearise(part: Part, point: Point, misses: Misses) -> tuple[Linearised, np.ndarray]:
+def linearise(
+    part: Part, point: Point, misses: Misses, free_curvature: float
+) -> tuple[Linearised, np.ndarray]:
     """Also gives a segment's Schur complement on its links, or the border's curvature."""
     limits, stiffness = part.limits, point.z / point.room
     curvature = limits.by_column(stiffness * limits.signs)
-    curvature[curvature == 0] = FREE_CURVATURE
+    curvature[curvature == 0] = free_curvature
     if part.tree is None:
         return Linearised(part, point, misses, curvature, None), curvature
     links = limits.links

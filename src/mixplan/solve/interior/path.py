@@ -23,6 +23,8 @@ MOST_LEFT = 0.3
 """Of the distance to the optimum, in the aim of a step."""
 LONGER = 0.35
 GIVE = 1e-9
+FREE_CURVATURE = 1e-7
+"""In usual prices and amounts, for a column without any limit. Less would drown its rows' other columns."""
 SMALL = 1e-3
 """Of the usual amount: what a row's terms count as at least, when its miss is judged."""
 
@@ -80,13 +82,7 @@ class CentralPath:
 
     def advance(self, border_weight: float, should_mend: bool) -> None:
         """The border's limits count `border_weight` times, so that the fleet is not hemmed in by its slots."""
-        self._states, (*blocks, curvature) = self.workers.each(
-            newton.linearise, self.parts, self.position.points, self._misses
-        )
-        give = GIVE * self.sizes.amount / (self.sizes.price * self.split.slots)
-        border = Border(self.split, self._fronts, curvature, blocks, give, self._pool)
-        weights = [*[1.0] * len(blocks), border_weight]
-        del blocks
+        border, weights = self._linearise(), [*[1.0] * len(self.split.chains), border_weight]
         way, products = self._way(border, newton.predict), self._standing.products
         primal, dual = min(way.primal, 1), min(way.dual, 1)
         left = min(1 + way.growth @ [primal, dual, primal * dual] / products, 1) ** 3
@@ -112,7 +108,25 @@ class CentralPath:
         del way
         if mending:
             self._mend(mending, 1 - np.array([primal, dual]))
-        self._states, self._misses = [], []
+        self.release()
+
+    def mend(self) -> None:
+        """A round that does nothing else. Any other leaves a column without limits a small cost, and so no bound."""
+        self._mend(self._way(self._linearise(), newton.mend).directions, np.ones(2))
+        self.release()
+
+    def _linearise(self) -> Border:
+        scale = self.sizes.price / self.sizes.amount
+        self._states, (*blocks, curvature) = self.workers.each(
+            newton.linearise,
+            self.parts,
+            self.position.points,
+            self._misses,
+            free_curvature=FREE_CURVATURE * scale,
+        )
+        return Border(
+            self.split, self._fronts, curvature, blocks, GIVE / (scale * self.split.slots), self._pool
+        )
 
     def _mend(self, directions: list[Any], left: np.ndarray) -> None:
         """A step mends only its own share of the misses. The rest goes too, as far as there is room for that."""

@@ -20,13 +20,14 @@ from mixplan.solve.interior.segments import split
 from mixplan.solve.interior.warm_start import KEPT_ABOVE, WarmStart
 from mixplan.solve.interior.workers import Workers, workers_at
 from mixplan.solve.program import Program
-from mixplan.solve.solver import TOLERANCE, Context, Solution
+from mixplan.solve.solver import EXACT, TOLERANCE, Context, Solution
 
 log = logging.getLogger(__name__)
 
 MOST_ROUNDS = 300
 STALLED_AFTER = 25
 """Rounds in which neither the gap nor the miss has halved."""
+WARM_PATIENCE = 25
 BORDER_WEIGHT = 0.03
 """For each slot, while the search is far from its end. Later it falls, so that what does not pay is not built."""
 FURTHER = 0.25
@@ -65,6 +66,12 @@ def interior_search(
             parking.fetch(program)
 
 
+class _Start(NamedTuple):
+    round: int
+    patience: int = MOST_ROUNDS
+    """The round by which it must have a plan."""
+
+
 class _Stop(NamedTuple):
     bound: float
     has_plan: bool
@@ -86,6 +93,7 @@ class _Search:
             context,
             presolved.offset,
         )
+        self._started = monotonic()
         self._split, self._origins = split(presolved, parking)
         presolved.forget_the_open_program()
         self._turn_to_the_segments()
@@ -95,7 +103,7 @@ class _Search:
     def run(self, wanted: float, deadline: float, warm: WarmStart | None) -> Solution | None:
         solution = None
         for stop in (
-            stop for first in self._starts(warm) for stop in self._rounds(first, wanted, deadline, warm)
+            stop for start in self._starts(warm) for stop in self._rounds(start, wanted, deadline, warm)
         ):
             self._path.release()
             solution = self._plan(self._operated(), stop.bound) if stop.has_plan else None
@@ -106,15 +114,21 @@ class _Search:
             solution = None
             self._turn_to_the_segments()
         self._checkpoint.remove()
+        if solution and monotonic() - self._started > SECONDS_BETWEEN_REPORTS:
+            log.info(
+                f"as operated, the plan costs {solution.objective:.6g}, with a gap of {solution.gap:.2%}"
+            )
         return solution
 
     def _turn_to_the_segments(self) -> None:
         self._parking.park(self._presolved, self._presolved.program, *self._origins)
         self._parking.fetch(*self._split.parts)
 
-    def _rounds(self, first: int, wanted: float, deadline: float, warm: WarmStart | None) -> Iterator[_Stop]:
+    def _rounds(
+        self, start: _Start, wanted: float, deadline: float, warm: WarmStart | None
+    ) -> Iterator[_Stop]:
         """Stops where a plan is worth operating, and ends on the last one when time is up or it gets no further."""
-        path, offset = self._path, self._offset
+        path, first, offset = self._path, start.round, self._offset
         started, bound, least, halved = monotonic(), -np.inf, np.full(2, np.inf), first
         last_plan, is_late, last_round = None, False, np.inf
         for number in range(first, MOST_ROUNDS):
@@ -130,7 +144,10 @@ class _Search:
             rounds_left = (deadline - monotonic()) / (monotonic() - started) * (number - first + 1)
             if is_late := rounds_left < ROUNDS_TO_OPERATE * bool(last_plan):
                 break
-            if number - halved > STALLED_AFTER or standing.products < 1e-3 * wanted * abs(cost):
+            is_spent = standing.products < 1e-3 * (wanted if is_plan and bound > -np.inf else EXACT) * abs(
+                cost
+            )
+            if is_spent or number - halved > STALLED_AFTER or (not last_plan and number >= start.patience):
                 break
             if is_plan and _gap(cost, bound) <= self._context.solver.gap:
                 last_round = min(last_round, number * (1 + FURTHER) + 10)
@@ -141,8 +158,11 @@ class _Search:
             if warm and KEPT_ABOVE < distance < 1:
                 warm.points = path.workers.fetch(path.position.points)
             try:
-                weight = max(BORDER_WEIGHT * path.split.slots * distance, 1)
-                path.advance(weight, should_mend=not is_plan or standing.bound == -np.inf)
+                if is_plan and standing.bound == -np.inf and distance < wanted and number % 2:
+                    path.mend()
+                else:
+                    weight = max(BORDER_WEIGHT * path.split.slots * distance, 1)
+                    path.advance(weight, should_mend=not is_plan or standing.bound == -np.inf)
             except np.linalg.LinAlgError:
                 break
             if self._checkpoint.is_due:
@@ -150,26 +170,24 @@ class _Search:
         path.position = last_plan or path.position
         yield _Stop(bound, bool(last_plan), is_late)
 
-    def _starts(self, warm: WarmStart | None) -> Iterator[int]:
-        """Puts the path at a first point, and gives its round. If a warm start leads nowhere, a cold one follows."""
+    def _starts(self, warm: WarmStart | None) -> Iterator[_Start]:
+        """Puts the path at a first point. If a warm start leads nowhere, a cold one follows."""
         if kept := self._checkpoint.load():
             log.info(f"going on from round {kept[1]} of a search that was stopped")
             self._path.resume(kept[0])
-            yield kept[1]
+            yield _Start(kept[1])
             return
         if warm and self._path.fits(warm.points):
             self._path.resume(warm.points)
-            yield 0
+            yield _Start(0, WARM_PATIENCE)
+            log.info("the start from the search before led nowhere, so this one starts anew")
         self._path.start()
-        yield 0
+        yield _Start(0)
 
     def _report(self, number: int, cost: float | None, bound: float) -> None:
         is_due = monotonic() - self._reported > SECONDS_BETWEEN_REPORTS
         self._reported = monotonic() if is_due else self._reported
-        figures = ["no plan yet" if cost is None else f"cost {cost:.6g}"]
-        figures += [f"bound {bound:.6g}" if bound > -np.inf else "no bound yet"]
-        figures += [] if cost is None or bound == -np.inf else [f"gap {_gap(cost, bound):.2%}"]
-        log.log(logging.INFO if is_due else logging.DEBUG, f"round {number}: {', '.join(figures)}")
+        log.log(logging.INFO if is_due else logging.DEBUG, f"round {number}: {_figures(cost, bound)}")
 
     def _operated(self) -> list[np.ndarray]:
         """Each part's columns."""
@@ -197,6 +215,12 @@ class _Search:
                 cost, duals = float(presolved.given_cost @ x), duals_at(presolved, self._origins, points)
                 return Solution("optimal", x, cost, _gap(cost, min(bound, cost)), duals)
         return None
+
+
+def _figures(cost: float | None, bound: float) -> str:
+    figures = ["no plan yet" if cost is None else f"cost {cost:.6g}"]
+    figures += [f"bound {bound:.6g}" if bound > -np.inf else "no bound yet"]
+    return ", ".join(figures + ([] if cost is None or bound == -np.inf else [f"gap {_gap(cost, bound):.2%}"]))
 
 
 def _gap(cost: float, bound: float) -> float:
