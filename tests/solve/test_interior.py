@@ -18,7 +18,7 @@ from support.public import REPOSITORY
 import mixplan
 from mixplan.model.build import build
 from mixplan.solve import least_cost
-from mixplan.solve.interior import checkpoint, cutting, parking, search
+from mixplan.solve.interior import checkpoint, course, cutting, parking, search
 from mixplan.solve.interior.parking import Parking
 from mixplan.solve.interior.path import CentralPath
 from mixplan.solve.interior.presolve import Presolved
@@ -138,9 +138,10 @@ def test_out_of_time_it_gives_its_best_plan_with_a_true_gap(tmp_path, monkeypatc
         return look(path)
 
     monkeypatch.setattr(CentralPath, "look", slow_look)
-    monkeypatch.setattr(search, "monotonic", lambda: clock[0])
-    found = interior_search(program, Context(SolverSpec(time_limit=18)), EXACT)
-    assert (found.status, clock[0] <= 18) == ("time_limit", True)
+    for module in (search, course):
+        monkeypatch.setattr(module, "monotonic", lambda: clock[0])
+    found = interior_search(program, Context(SolverSpec(time_limit=23)), EXACT)
+    assert (found.status, clock[0] <= 23) == ("time_limit", True)
     assert found.objective * (1 - found.gap) < optimum(program) < found.objective
     assert not interior_search(program, Context(SolverSpec(time_limit=1)), EXACT).found
 
