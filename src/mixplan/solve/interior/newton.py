@@ -14,6 +14,9 @@ from mixplan.solve.interior import products
 from mixplan.solve.interior.segments import Part
 from mixplan.solve.interior.standing import Misses, Point, told
 
+FREE_IN_THE_BORDER = 1e-12
+"""The curvature of a column without any limit. The border pivots, so it needs next to none."""
+
 
 class Trial(NamedTuple):
     """A step of these lengths, after which each room × z should be near `target` times its weight."""
@@ -62,7 +65,7 @@ def linearise(
     """Also gives a segment's Schur complement on its links, or the border's curvature."""
     limits, stiffness = part.limits, point.z / point.room
     curvature = limits.by_column(stiffness * limits.signs)
-    curvature[curvature == 0] = free_curvature
+    curvature[curvature == 0] = FREE_IN_THE_BORDER if part.is_border else free_curvature
     if part.tree is None:
         return Linearised(part, point, misses, curvature, None), curvature
     links = limits.links

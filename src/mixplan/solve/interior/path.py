@@ -24,7 +24,7 @@ MOST_LEFT = 0.3
 LONGER = 0.35
 GIVE = 1e-9
 FREE_CURVATURE = 1e-7
-"""In usual prices and amounts, for a column without any limit. Less would drown its rows' other columns."""
+"""In usual prices and amounts, for a segment's column without limits. Less would drown its rows' other columns."""
 SMALL = 1e-3
 """Of the usual amount: what a row's terms count as at least, when its miss is judged."""
 

@@ -21,8 +21,8 @@ STEPS_IN_A_WINDOW = 24
 LEAST_COLUMNS = 3000
 FINE = 1024
 """Units in the usual amount, so that the solver's tolerance stays well within that of the final check."""
-WEAR = 1e-5
-"""Of the mean dual, on every unit of every column, so that of equal dispatches the one with least flow wins."""
+WEAR = 1e-6
+"""Of the usual price, on every unit of every column, so that of equal dispatches the one with least flow wins."""
 
 
 def polished(
@@ -46,7 +46,8 @@ def polished(
     # The first window that a row reaches makes up for what it misses.
     missed = np.r_[part.sides - part.equation_links @ links - part.equations @ x, np.zeros(len(links))]
     below, above = (np.r_[np.zeros(len(part.sides)), side] for side in leeway)
-    wear = WEAR * (np.abs(point.y).mean() if point.y.any() else sizes.price)
+    # Either alone may be far too high: the one by the price of lost load, the other where rules leave no room.
+    wear = WEAR * min(sizes.price, 10 * np.abs(point.y).sum() / max(len(point.y), 1) or np.inf)
     for columns in _windows(steps[order], order):
         matrix = rows[:, columns].tocsr()
         own = np.flatnonzero(np.diff(matrix.indptr))
