@@ -128,6 +128,8 @@ def _with_only(program: Program, has_row: np.ndarray) -> Program:
 
 def _checked(solution: Solution) -> Solution:
     if solution.status != "optimal":
-        cause = "raise solver.time_limit" if solution.status == "time_limit" else f"it is {solution.status}"
+        cause = (
+            "raise solver.time_limit" if solution.status == "time_limit" else "the solver found no dispatch"
+        )
         raise SolverError(f"the fleet could not be operated even with load shed; {cause}")
     return solution
