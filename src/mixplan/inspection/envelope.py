@@ -107,7 +107,7 @@ class Envelope:
         """What it would cost to bring each row back to its bound. NaN for one that its rule leaves out."""
         slack = np.full(len(model.problem.slots), np.nan)
         if rows := rows_of(model, call.keys, call.label):
-            activity = np.bincount(rows.rows, rows.coefficients * self._x[rows.columns], len(rows.slots))
+            activity = (rows.coefficients * self._x[rows.columns]).sum(axis=0)
             slack[rows.slots] = np.where(np.isfinite(rows.upper), rows.upper, rows.lower) - activity
         return call.duals.to_numpy() * slack[call.duals.index.to_numpy()]
 

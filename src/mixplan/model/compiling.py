@@ -26,12 +26,11 @@ Label = dict[str, Any]
 
 @dataclass(frozen=True)
 class Rows:
-    """What one call of a rule gives: a row for each of its `slots`, counted from 0 in its entries."""
+    """What one call of a rule gives: a row for each of its `slots`. The entries are by term and row."""
 
     slots: np.ndarray
     lower: np.ndarray
     upper: np.ndarray
-    rows: np.ndarray
     columns: np.ndarray
     coefficients: np.ndarray
 
@@ -75,14 +74,14 @@ def compile_model(model: Model) -> Program:
 
 def _stacked(parts: list[Rows], width: int) -> sparse.csr_array:
     """Filled in place, since a national model has room for only one copy."""
-    terms = [len(part.columns) // max(len(part.slots), 1) for part in parts]
+    terms = [len(part.columns) for part in parts]
     lengths = np.repeat(np.array([0, *terms], np.int32), [1, *(len(part.slots) for part in parts)])
     starts, at = lengths.cumsum(dtype=np.int32), 0
     columns, coefficients = np.empty(starts[-1], np.int32), np.empty(starts[-1])
-    for part, count in zip(parts, terms, strict=True):
+    for part in parts:
         for whole, own in ((columns, part.columns), (coefficients, part.coefficients)):
-            whole[at : at + len(own)] = own.reshape(count, len(part.slots)).T.ravel()
-        at += len(part.columns)
+            whole[at : at + own.size] = own.T.ravel()
+        at += part.columns.size
     matrix = sparse.csr_array((coefficients, columns, starts), (len(starts) - 1, width))
     matrix.sum_duplicates()
     return matrix
@@ -171,8 +170,7 @@ def rows_of(model: Model, keys: tuple[Any, ...], label: Label) -> Rows | None:
         slots = np.flatnonzero(where)
         lower, upper = _by_slot(bounds, count, float)[:, slots]
         entries = _by_slot(columns, count, np.int32)[:, slots], _by_slot(coefficients, count, float)[:, slots]
-        in_rows = np.tile(np.arange(len(slots), dtype=np.int32), len(columns))
-        return Rows(slots, lower, upper, in_rows, *(side.ravel() for side in entries))
+        return Rows(slots, lower, upper, *entries)
     if np.ndarray in map(type, (*columns, *coefficients, *bounds)):
         pairs = [np.broadcast_arrays(*pair) for pair in zip(columns, coefficients, strict=True)]
         if any(map(np.ndim, bounds)) or any(
@@ -181,8 +179,8 @@ def rows_of(model: Model, keys: tuple[Any, ...], label: Label) -> Rows | None:
             raise AxisError(f"{family} has no axis slot, so it may hold slots only through `over_the_year`")
         columns, coefficients = (np.hstack(side).tolist() for side in zip(*pairs, strict=True))
     lower, upper = np.array(bounds, float).reshape(2, 1)
-    entries = np.array(columns, np.int32), np.array(coefficients, float)
-    return Rows(np.array([NONE]), lower, upper, np.zeros(len(columns), np.int32), *entries)
+    entries = np.array(columns, np.int32).reshape(-1, 1), np.array(coefficients, float).reshape(-1, 1)
+    return Rows(np.array([NONE]), lower, upper, *entries)
 
 
 def _bounded(relation: Any) -> tuple[Any, Any, Any]:

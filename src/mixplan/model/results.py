@@ -17,7 +17,7 @@ from mixplan.model.shadow_prices import shadow_prices
 from mixplan.model.timeline import Timeline
 from mixplan.model.workings import WORKINGS, duals_in_money, workings
 from mixplan.solve.program import Program
-from mixplan.solve.solver import Solution
+from mixplan.solve.solver import Solution, gap_of
 from mixplan.tables import Tables, labelled, stack, with_units
 
 ENERGIES = ("demand", "unserved", "burnt")
@@ -98,11 +98,11 @@ def with_shadow_prices(tables: Tables, prices: pd.DataFrame, problem: Problem) -
 
 def _proof(solution: Solution, cost: float) -> dict[str, float]:
     """Nothing if the solver sought something else than the cost. A dispatch that was tidied since may cost less."""
-    bound, rounding = solution.objective - solution.gap * abs(solution.objective), 1e-6 * abs(cost)
+    bound, rounding = solution.bound, 1e-6 * abs(cost)
     if not bound - rounding <= cost <= solution.objective + rounding:
         return {}
     bound = min(bound, cost) if solution.gap else cost
-    return {"bound": bound, "gap": (cost - bound) / (abs(cost) or 1)}
+    return {"bound": bound, "gap": gap_of(cost, bound)}
 
 
 def _final_mix(plan: Plan) -> np.ndarray:

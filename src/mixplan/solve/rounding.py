@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from mixplan.solve.program import Program
-from mixplan.solve.solver import Context, Solution, Solver
+from mixplan.solve.solver import Context, Solution, Solver, gap_of
 
 OF_THE_GAP = 1 / 3
 """For each of the two solves. The rest is left for the rounding."""
@@ -39,11 +39,11 @@ def by_rounding(
     is_integer = program.columns["integer"].to_numpy()[program.decisions]
     fixed = program.decisions[is_integer]
     lower[fixed] = upper[fixed] = nearest.x[: len(is_integer)][is_integer].round()
-    bound, status = relaxed.objective - relaxed.gap * abs(relaxed.objective), relaxed.status
+    bound, status = relaxed.bound, relaxed.status
     del relaxed
     if not ((found := solved(continuous.assign(lower=lower, upper=upper), 1)) and found.found):
         return None
-    gap = max(found.objective - bound, 0) / (abs(found.objective) or 1)
+    gap = gap_of(found.objective, min(bound, found.objective))
     return replace(found, gap=gap, status=found.status if status == "optimal" else status)
 
 

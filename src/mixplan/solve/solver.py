@@ -53,6 +53,15 @@ class Solution:
     def found(self) -> bool:
         return bool(len(self.x))
 
+    @property
+    def bound(self) -> float:
+        """Below which no solution's objective lies."""
+        return self.objective - self.gap * abs(self.objective)
+
+
+def gap_of(cost: float, bound: float) -> float:
+    return (cost - bound) / (abs(cost) or 1)
+
 
 class Solver:
     def __init__(

@@ -31,16 +31,14 @@ def search(task: Task[Settings]) -> Tables:
         return explained_plan(problem, years.program, solution, context, PLAN)
     solution, cause = without_overlap(Plan(problem, years.program, solution), context)
     table = years.table(solution)
-    worst, objective = years.worst_cost(table["cost"].to_numpy()), solution.objective
-    bound = objective - solution.gap * abs(objective)
     tables = plan_tables(
         problem,
         program,
         years.mean(solution),
         PLAN,
-        worst_cost=worst,
-        objective=objective,
-        bound=bound,
+        worst_cost=years.worst_cost(table["cost"].to_numpy()),
+        objective=solution.objective,
+        bound=solution.bound,
         burnt_because=cause,
     )
     with_units(tables["summary"], **dict.fromkeys(("worst_cost", "objective"), problem.system.currency))

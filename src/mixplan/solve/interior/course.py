@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mixplan.solve.interior.standing import Standing
-from mixplan.solve.solver import EXACT, TOLERANCE
+from mixplan.solve.solver import EXACT, TOLERANCE, gap_of
 
 MOST_ROUNDS = 300
 STALLED_AFTER = 25
@@ -26,10 +26,6 @@ class Goal(NamedTuple):
     enough: float
     """The configured gap, which will do where the wanted one is slow to come."""
     deadline: float
-
-
-def gap_of(cost: float, bound: float) -> float:
-    return (cost - bound) / (abs(cost) or 1)
 
 
 class Course:

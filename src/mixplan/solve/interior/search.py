@@ -10,7 +10,7 @@ import numpy as np
 
 from mixplan.progress import heartbeat
 from mixplan.solve.interior.checkpoint import Checkpoint
-from mixplan.solve.interior.course import Course, Goal, gap_of
+from mixplan.solve.interior.course import Course, Goal
 from mixplan.solve.interior.parking import Parking, parking_for
 from mixplan.solve.interior.path import CentralPath
 from mixplan.solve.interior.polish import leeway_of, polished
@@ -20,7 +20,7 @@ from mixplan.solve.interior.segments import split
 from mixplan.solve.interior.warm_start import KEPT_ABOVE, WarmStart
 from mixplan.solve.interior.workers import Workers, workers_at
 from mixplan.solve.program import Program
-from mixplan.solve.solver import Context, Solution
+from mixplan.solve.solver import Context, Solution, gap_of
 
 log = logging.getLogger(__name__)
 
@@ -149,6 +149,7 @@ class _Search:
         """Each part's columns."""
         path, (*segments, border) = self._path, self._split.parts
         self._parking.fetch(*self._origins)
+        leeway = leeway_of(border)
         with heartbeat("operating the plan, day by day"):
             _, values = path.workers.each(
                 polished,
@@ -156,7 +157,7 @@ class _Search:
                 path.position.points[:-1],
                 [origin.steps for origin in self._origins[:-1]],
                 [path.links[part.links] for part in segments],
-                [leeway_of(border)[:, part.links] for part in segments],
+                [leeway[:, part.links] for part in segments],
                 sizes=path.sizes,
                 context=Context(self._context.solver.model_copy(update={"time_limit": None})),
             )
